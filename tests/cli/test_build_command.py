@@ -15,7 +15,7 @@ from scwave.cli.report_folder import save_report
 from scwave.hw import throughput
 from scwave.model import InputError, load_design, make_design, save_design
 from tests.cli.run import refused, run, run_json
-from tests.sim.rtl import TINY, need
+from tests.sim.cores import TINY, need
 
 LITTLE = ("erasure", "--protograph", "3,1,1", "--lift", 8, "--lanes", 1, "--length", 8)
 DRAFT = ("--effort", 0.02, "--simulator", "none")

@@ -6,7 +6,7 @@ from scwave.hw import throughput
 from scwave.model import save_design
 from scwave.model.codes import encoder_for
 from tests.cli.run import refused, run, run_json
-from tests.sim.rtl import TINY, need
+from tests.sim.cores import TINY, need
 
 
 @pytest.fixture

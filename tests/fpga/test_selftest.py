@@ -6,7 +6,7 @@ import pytest
 from scwave.fpga import self_test_verilog
 from scwave.gen import sample_vectors
 from scwave.hw import run_cycles
-from tests.sim.rtl import TINY, TINY_ADAPTIVE, need
+from tests.sim.cores import TINY, TINY_ADAPTIVE, need
 
 BENCH = """
 module bench;

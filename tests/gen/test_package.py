@@ -14,7 +14,7 @@ import pytest
 from scwave.gen import generate
 from scwave.model import InputError, ToolError, load_design
 from scwave.sim.verilator import run_verilator
-from tests.sim.rtl import TINY, TINY_ADAPTIVE, need
+from tests.sim.cores import TINY, TINY_ADAPTIVE, need
 
 
 @pytest.fixture(scope="module", params=[TINY, TINY_ADAPTIVE], ids=["fixed", "adaptive"])

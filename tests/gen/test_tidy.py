@@ -6,7 +6,7 @@ from amaranth.back import verilog
 from amaranth.hdl import Cat, Module, Mux, Signal, signed
 
 from scwave.gen.tidy import parse_modules
-from tests.sim.rtl import need
+from tests.sim.cores import need
 
 COMPARE = """
 module compare;

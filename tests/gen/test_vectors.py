@@ -4,7 +4,7 @@ import pytest
 from scwave.gen import make_vector, sample_vectors
 from scwave.model import InputError, make_design
 from scwave.model.codes import encoder_for
-from tests.sim.rtl import TINY
+from tests.sim.cores import TINY
 
 
 def column(beat, lane):

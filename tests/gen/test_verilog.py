@@ -8,7 +8,7 @@ import pytest
 
 from scwave.gen import top_name, verilog_text
 from scwave.model import InputError, make_design, save_design
-from tests.sim.rtl import TINY, TINY_ADAPTIVE, need
+from tests.sim.cores import TINY, TINY_ADAPTIVE, need
 
 
 def modules(text):

@@ -9,7 +9,7 @@ import pytest
 from scwave.gen import verilog_text
 from scwave.gen.vectors import noise_frame
 from scwave.sim import Simulation, make_scenario
-from tests.sim.rtl import TINY_ADAPTIVE, need
+from tests.sim.cores import TINY_ADAPTIVE, need
 
 STALL = {"stall_sink": True}
 # The wrapper's fault, the scenario's options, and the first failure's frame, position and words.

@@ -13,7 +13,7 @@ from scwave.model.codes import encoder_for, spread_edges
 from scwave.model.decoder import decode
 from scwave.sim import Simulation, make_scenario, measure_throughput, verify
 from tests.designs import random_design
-from tests.sim.rtl import TINY, TINY_ADAPTIVE, need
+from tests.sim.cores import TINY, TINY_ADAPTIVE, need
 
 # Block (0, 0) is a sum of two circulants, and the last block column is punctured.
 _CELLS = [(0, 0, 0), (0, 0, 1), (0, 1, 2), (0, 3, 1), (1, 0, 2), (1, 1, 0), (1, 2, 1), (1, 3, 2)]

@@ -14,7 +14,7 @@ from scwave.gen.vectors import noise_frame
 from scwave.model import ToolError
 from scwave.sim import Simulation, make_scenario, simulator_version, simulators, verilator
 from scwave.sim.processes import run_all, started
-from tests.sim.rtl import TINY, need
+from tests.sim.cores import TINY, need
 
 
 def long_scenario():

@@ -17,7 +17,7 @@ from scwave.sim.prebuild import building_ahead
 from scwave.sim.rivals import rivals, uniform_code
 from scwave.sim.study import study_design
 from scwave.sim.study_model import bound_slope
-from tests.sim.rtl import TINY, need
+from tests.sim.cores import TINY, need
 
 DESIGN = make_design("erasure", lift=64, length=16, window=6, lanes=4)
 BLOCK = make_design("erasure", components=["3 3"], lift=16)
