@@ -2,7 +2,6 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --constraint .ci/constraints.txt --editable
-PACKAGES = model hw gen sim fpga cli
 
 .PHONY: demo test lint pins clean
 
@@ -12,12 +11,9 @@ demo: $(VENV)/.core
 test: $(VENV)/.all
 	$(BIN)/python -m pytest --numprocesses auto --dist loadfile
 
-# mypy cannot follow setuptools' package-dir, so it gets the same layout as links.
 lint: $(VENV)/.all
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	mkdir -p build/typing/scwave
-	for p in $(PACKAGES); do ln -sfn ../../../$$p build/typing/scwave/$$p; done
 	$(BIN)/mypy --strict -p scwave
 
 pins:

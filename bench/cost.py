@@ -10,7 +10,7 @@ import tempfile
 from verdicts import at_least, at_most, verdict
 
 from scwave.fpga import TARGETS, Figures, build_self_test, estimate, synthesize
-from scwave.fpga.proof import prove
+from scwave.fpga.formal.proof import prove
 from scwave.model import make_design
 
 DENSITY = {"ecp5": 11, "xc7": 16}

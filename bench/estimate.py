@@ -16,12 +16,12 @@ from verdicts import at_most, verdict
 
 from scwave.fpga import TARGETS, Resources, estimate, synthesize
 from scwave.fpga.devices import total
-from scwave.fpga.estimation import WEIGHTS
-from scwave.fpga.netlist import TOP
-from scwave.fpga.structure import Part, parts
+from scwave.fpga.estimator.estimation import WEIGHTS
+from scwave.fpga.estimator.structure import Part, parts
+from scwave.fpga.implementation.netlist import TOP
 from scwave.hw import Program
 from scwave.model import Design, make_design
-from scwave.model.files import write_text
+from scwave.model.system.files import write_text
 
 
 def sparse(rows: int) -> list[list[list[int]]]:

@@ -16,7 +16,7 @@ EBN0, MEGABITS, PART = "1.5", 100, "ECP5-85F"
 
 
 def scwave(*words: str) -> Any:
-    command = [sys.executable, "-m", "scwave.cli.main", *words, "--json"]
+    command = [sys.executable, "-m", "scwave", *words, "--json"]
     return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
 
 

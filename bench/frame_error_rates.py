@@ -5,8 +5,8 @@ import sys
 from verdicts import at_most
 
 from scwave.model import Channel, Design, make_design
-from scwave.sim.curve import Point
-from scwave.sim.montecarlo import simulate
+from scwave.sim.montecarlo.curve import Point
+from scwave.sim.montecarlo.simulation import simulate
 
 FRAMES = 500
 

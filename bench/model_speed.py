@@ -13,7 +13,7 @@ from verdicts import at_least, at_most
 from scwave.model import Channel, Design, make_design
 from scwave.model.codes import encoder_for
 from scwave.model.decoder import Floating, decode, transmit
-from scwave.sim.montecarlo import simulate
+from scwave.sim.montecarlo.simulation import simulate
 
 RUNS = 5
 UNIT = " G edge updates/s"

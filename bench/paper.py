@@ -13,7 +13,7 @@ from verdicts import at_least, at_most, verdict
 
 from scwave.model import Protograph
 from scwave.model.density import RandomEnsemble, bec_threshold, rate_loss
-from scwave.model.density.tables import NUMBERS, paper_table, table_findings
+from scwave.model.density.paper.tables import NUMBERS, paper_table, table_findings
 
 Result = TypeVar("Result")
 

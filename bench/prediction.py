@@ -16,7 +16,7 @@ from scwave.model.density import (
     ideal_threshold,
     tune_arithmetic,
 )
-from scwave.sim.montecarlo import simulate
+from scwave.sim.montecarlo.simulation import simulate
 
 FRAMES = 200
 
@@ -54,7 +54,7 @@ def main() -> bool:
         print(f"{name}, Z = 2048: threshold {predicted:.4f}, half the frames fail at {half:.4f}")
         met.append(at_most("  difference", abs(half - predicted), allowed))
 
-    command = [sys.executable, "-c", "from scwave.cli.main import main; main()"]
+    command = [sys.executable, "-m", "scwave"]
     start = time.perf_counter()
     arguments = ["threshold", "reference", "--channel", "awgn"]
     subprocess.run([*command, *arguments], check=True, capture_output=True)

@@ -9,12 +9,12 @@ from pathlib import Path
 
 from verdicts import at_least
 
-from scwave.cli.error_rate_plot import save_error_rates
-from scwave.cli.error_rate_tables import curve_tables
 from scwave.cli.output import show
+from scwave.cli.views.error_rate_plot import save_error_rates
+from scwave.cli.views.error_rate_tables import curve_tables
 from scwave.model import Channel, make_design
 from scwave.model.density import design_threshold
-from scwave.sim.montecarlo import simulate
+from scwave.sim.montecarlo.simulation import simulate
 
 ROOT = Path(__file__).resolve().parent.parent
 POINTS = (1.0, 1.1, 1.15, 1.2, 1.225, 1.25, 1.275, 1.3, 1.33)

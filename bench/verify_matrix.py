@@ -17,7 +17,7 @@ from verdicts import at_least, verdict
 from scwave.gen import generate
 from scwave.model import Design, ToolError, make_design
 from scwave.sim import verify
-from scwave.sim.verilator import run_verilator
+from scwave.sim.rtl.verilator import run_verilator
 
 sys.path.append(str(Path(__file__).parents[1]))
 from tests.designs import random_design

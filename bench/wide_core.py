@@ -25,7 +25,7 @@ def main() -> bool:
         command = ["generate", "reference", "--lanes", str(LANES), "-o", folder]
         start = time.perf_counter()
         subprocess.run(
-            [sys.executable, "-m", "scwave.cli.main", *command],
+            [sys.executable, "-m", "scwave", *command],
             check=True,
             stdout=subprocess.DEVNULL,
         )

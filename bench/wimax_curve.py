@@ -15,8 +15,8 @@ from verdicts import verdict
 
 from scwave.model import Channel, make_design
 from scwave.model.decoder import Floating
-from scwave.sim.confidence import frame_interval
-from scwave.sim.montecarlo import simulate
+from scwave.sim.montecarlo.confidence import frame_interval
+from scwave.sim.montecarlo.simulation import simulate
 
 ERRORS = 400
 

@@ -1,6 +1,6 @@
 """The `scwave` command: finds the subcommands, runs one, and turns its end into an exit status.
 
-Subcommand NAME is the function `command` of the module `NAME_command` in this package::
+Subcommand NAME is the function `command` of the module `commands.NAME`::
 
     def command(design: DesignOptions, points: PointOptions, as_json: Json = False) -> None:
         '''Say in one short line what it does.
@@ -37,13 +37,15 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
+from .. import __version__
+from ..model import InputError, ToolError
 from . import output
 
 ORDER = (
     *("build", "code", "encode", "decode", "ber", "threshold", "speed", "optimize"),
     *("reproduce", "generate", "verify", "estimate", "synth", "explore", "doctor"),
 )
-_SUFFIX = "_command"
+_COMMANDS = Path(__file__).with_name("commands")
 _PLAIN: dict[str, Any] = {
     "add_completion": False,
     "rich_markup_mode": None,
@@ -53,14 +55,13 @@ _PLAIN: dict[str, Any] = {
 
 def command_names() -> list[str]:
     """The subcommands, in the order of the help page."""
-    modules = pkgutil.iter_modules([str(Path(__file__).parent)])
-    found = {m.name.removesuffix(_SUFFIX) for m in modules if m.name.endswith(_SUFFIX)}
+    found = {module.name for module in pkgutil.iter_modules([str(_COMMANDS)])}
     return [name for name in ORDER if name in found] + sorted(found - set(ORDER))
 
 
 def _summary(name: str) -> str:
     """The first line of a subcommand's help. Importing it would cost more than all the rest."""
-    source = Path(__file__).with_name(f"{name}{_SUFFIX}.py").read_bytes()
+    source = (_COMMANDS / f"{name}.py").read_bytes()
     functions = [node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef)]
     texts = [ast.get_docstring(node) or "" for node in functions if node.name == "command"]
     return " ".join("".join(texts).partition("\n\n")[0].split())
@@ -94,15 +95,14 @@ class _Subcommands(TyperGroup):
             formatter.write_dl([(name, _summary(name)) for name in command_names()])
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
-        from ..model import InputError
-        from .options import expand_groups
+        from .options.groups import expand_groups
 
         names = command_names()
         if cmd_name not in names:
             close = difflib.get_close_matches(cmd_name, names, n=1)
             fix = f"did you mean {close[0]}?" if close else f"choose from {', '.join(names)}"
             raise InputError(f"there is no command {cmd_name!r}: {fix}")
-        function = importlib.import_module(f".{cmd_name}{_SUFFIX}", __package__).command
+        function = importlib.import_module(f".commands.{cmd_name}", __package__).command
         single = typer.Typer(**_PLAIN)
         register = single.command(cmd_name, cls=_Subcommand, help=_help_text(function))
         register(expand_groups(function))
@@ -111,9 +111,7 @@ class _Subcommands(TyperGroup):
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        print(f"scwave {version('scwave')}")
+        print(f"scwave {__version__}")
         raise typer.Exit
 
 
@@ -228,8 +226,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _explain(error: Exception) -> str | None:
     """One line for an error that the user can mend; None for a bug, which keeps its traceback."""
-    from ..model import InputError, ToolError
-
     if isinstance(error, InputError | ToolError):
         return str(error)
     if isinstance(error, typer.TyperException):

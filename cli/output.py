@@ -28,6 +28,8 @@ from functools import cache
 from numbers import Integral, Real
 from typing import TYPE_CHECKING
 
+from ..model.system.text import printable
+
 if TYPE_CHECKING:
     from rich.console import Console, RenderableType
     from rich.table import Table
@@ -50,7 +52,7 @@ def show(*parts: "RenderableType | None") -> None:
     rendered = []
     for part in parts:
         if isinstance(part, str):
-            rendered.append("\n".join(map(_printable, part.splitlines())))
+            rendered.append("\n".join(map(printable, part.splitlines())))
         elif part is not None:
             with console.capture() as captured:
                 console.print(part)
@@ -87,7 +89,7 @@ def cell(value: object) -> str:
         return f"{int(value):,}"
     if isinstance(value, Real):
         return f"{float(value):,.0f}" if 1e4 <= abs(float(value)) < 1e9 else f"{float(value):.5g}"
-    return "\n".join(map(_printable, str(value).splitlines()))
+    return "\n".join(map(printable, str(value).splitlines()))
 
 
 def table(
@@ -122,7 +124,7 @@ def facts(
 
 def note(text: str) -> None:
     """One line on standard error."""
-    print(_printable(" ".join(text.splitlines())), file=sys.stderr, flush=True)
+    print(printable(" ".join(text.splitlines())), file=sys.stderr, flush=True)
 
 
 def warn(text: str) -> None:
@@ -148,7 +150,7 @@ class Progress:
         """Set any of the work done, the whole work, and a few words on the current state."""
         self.done = self.done if done is None else done
         self.total = self.total if total is None else total
-        self.detail = self.detail if detail is None else _printable(detail)
+        self.detail = self.detail if detail is None else printable(detail)
         self._draw(self)
 
     def advance(self, amount: float = 1, detail: str | None = None) -> None:
@@ -175,7 +177,7 @@ def progress(description: str, total: float | None = None) -> Iterator[Progress]
         transient=True,
         redirect_stdout=False,
     ) as display:
-        task = display.add_task(_printable(description), total=total, detail="")
+        task = display.add_task(printable(description), total=total, detail="")
         yield Progress(
             total,
             lambda now: display.update(
@@ -200,7 +202,7 @@ def _logger(description: str) -> Callable[[Progress], None]:
 def _blank_table(title: str | None) -> "Table":
     from rich.table import Table
 
-    title = title and _printable(title)
+    title = title and printable(title)
     return Table(
         title=title,
         title_justify="left",
@@ -223,8 +225,3 @@ def _console(stderr: bool) -> "Console":
 def _progress_console() -> "Console":
     """Nested bars must share one console."""
     return _console(stderr=True)
-
-
-def _printable(text: str) -> str:
-    """`text` with control characters spelt out, so that a file cannot drive the terminal."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

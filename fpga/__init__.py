@@ -1,12 +1,13 @@
 """FPGA cost: estimated from a design's structure, or measured with Yosys and nextpnr."""
 
+from .cost import Figures
 from .devices import DEVICES, TARGETS, Device, Resources, find_device
-from .estimation import Estimate, estimate
-from .figures import Figures
-from .flow import Implementation, synthesize_verilog
-from .selftest import Bitstream, build_self_test, self_test_verilog
-from .synthesis import Synthesis, synthesize
-from .tools import Tool, find_tools
+from .estimator.estimation import Estimate, estimate
+from .formal.proof import prove
+from .implementation.flow import Implementation, synthesize_verilog
+from .implementation.selftest import Bitstream, build_self_test, self_test_verilog
+from .implementation.synthesis import Synthesis, synthesize
+from .implementation.tools import Tool, find_tools
 from .vendor import vendor_scripts
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "estimate",
     "find_device",
     "find_tools",
+    "prove",
     "self_test_verilog",
     "synthesize",
     "synthesize_verilog",

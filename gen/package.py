@@ -6,12 +6,12 @@ import os
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass
-from importlib.metadata import version
 from pathlib import Path
 
+from .. import __version__
 from ..hw import Program, throughput
 from ..model import Design, InputError, design_text
-from ..model.files import atomic_path
+from ..model.system.files import atomic_path
 from .names import top_name
 from .render import parameters, port_table, render
 from .testbench import testbench_files
@@ -143,7 +143,7 @@ def _figures(design: Design) -> dict[str, float]:
 def _manifest(design: Design, name: str, clock_mhz: float, hashes: dict[str, str]) -> str:
     manifest = {
         "format": MANIFEST_FORMAT,
-        "generator": f"scwave {version('scwave')}",
+        "generator": f"scwave {__version__}",
         "design": design.name,
         "top": top_name(name),
         "verilog": [f"{top_name(name)}.v"],

@@ -2,11 +2,11 @@
 
 import re
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 
 import jinja2
 
+from .. import __version__
 from ..hw import core_ports
 from ..model import Design
 from .names import top_name
@@ -54,7 +54,7 @@ def render(template: str, design: Design, name: str, **values: object) -> str:
             label=re.sub(r"[^\w .,+()=-]", "_", design.name, flags=re.ASCII),
             name=name,
             top=top_name(name),
-            version=version("scwave"),
+            version=__version__,
             parameters=parameters(design),
             ports=port_table(design),
             **values,

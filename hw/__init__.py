@@ -1,9 +1,9 @@
 """The decoder as Amaranth hardware, and its cycle-accurate timing model."""
 
-from .core import Core
-from .ports import core_ports, stream_order
-from .program import Program
-from .timing import Throughput, checks_per_frame, run_cycles, step_cycles, throughput
+from .decoder.core import Core
+from .decoder.ports import core_ports, stream_order
+from .planning.program import Program
+from .planning.timing import Throughput, checks_per_frame, run_cycles, step_cycles, throughput
 
 __all__ = [
     "Core",

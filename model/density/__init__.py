@@ -1,19 +1,19 @@
 """Density evolution: of ensembles under ideal BP, and of a design's own decoder."""
 
-from .bracket import TARGET, Speed, Threshold
-from .ensemble import Ensemble, RandomEnsemble, design_rate, rate_loss, uncoupled
-from .finite import ERASED, SampledCode, decode_erasures, erasure_trial, sample_code
-from .gap import Gap, capacity_gap
-from .ideal import ideal_speed, ideal_threshold
-from .optimize import Optimum, fastest_protograph, optimize_coupling, optimize_protograph
-from .prediction import (
+from .designs.gap import Gap, capacity_gap
+from .designs.prediction import (
     DesignProfile,
     design_profile,
     design_speed,
     design_threshold,
     smallest_iterations,
 )
-from .threshold import (
+from .designs.tuning import tune_arithmetic
+from .ensembles.ensemble import Ensemble, RandomEnsemble, design_rate, rate_loss, uncoupled
+from .ensembles.finite import ERASED, SampledCode, decode_erasures, erasure_trial, sample_code
+from .ensembles.ideal import ideal_speed, ideal_threshold
+from .ensembles.optimize import Optimum, fastest_protograph, optimize_coupling, optimize_protograph
+from .ensembles.threshold import (
     WINDOW_RESIDUAL,
     ErasureThreshold,
     bec_threshold,
@@ -22,8 +22,8 @@ from .threshold import (
     windowed_residual,
     windowed_threshold,
 )
-from .tuning import tune_arithmetic
-from .wave import WaveProfile, WaveSpeed, runs_backward, wave_profile, wave_speed
+from .ensembles.wave import WaveProfile, WaveSpeed, runs_backward, wave_profile, wave_speed
+from .search import TARGET, Speed, Threshold
 
 __all__ = [
     "ERASED",

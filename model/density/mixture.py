@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.special import entr, expit
 
 from ..channel import Channel
-from .jit import kernel
+from ..system.jit import kernel
 from .sliding import Floats, Span, require_memory
 from .wiring import Indices, Wiring
 

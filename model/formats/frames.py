@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import limits
 from ..errors import InputError
-from ..files import atomic_path
-from ..text import check_size, decode_text, read_bytes, reading
+from ..system.files import atomic_path
+from ..system.text import check_size, decode_text, read_bytes, reading
 from .lines import is_number, quoted, rows_of, without_comments
 
 FRAME_SUFFIXES = (".npy", ".txt", ".csv")

@@ -11,9 +11,10 @@ import numpy as np
 
 from .. import limits
 from ..code import Code
+from ..codes import parity_check_matrix
 from ..errors import InputError, require_integer
-from ..files import atomic_path
-from ..text import decode_text, read_bytes, reading
+from ..system.files import atomic_path
+from ..system.text import decode_text, read_bytes, reading
 from .alist import read_alist, write_alist
 from .blocks import Blocks, Layout, to_code
 from .lines import without_comments
@@ -108,7 +109,6 @@ def write_matrix(code: Code, path: str | os.PathLike[str]) -> Path:
     if suffix == ".qc":
         layout = None if _shows(blocks, code) else Layout.of(code)
     else:
-        from ..codes import parity_check_matrix
         from .scientific import write_market, write_npz
 
         matrix = parity_check_matrix(code)

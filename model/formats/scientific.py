@@ -12,7 +12,7 @@ from scipy import sparse
 
 from .. import limits
 from ..errors import InputError
-from ..text import check_size
+from ..system.text import check_size
 from .blocks import Integers, Layout
 from .lines import is_number, quoted
 from .ones import Ones, check_shape

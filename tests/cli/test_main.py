@@ -8,12 +8,12 @@ import warnings
 import pytest
 import typer
 
-from scwave.cli import doctor_command
+from scwave.cli.commands import doctor as doctor_command
 from scwave.cli.main import ORDER, command_names
 from scwave.model import InputError, ToolError
 from tests.cli.run import refused, run, run_json
 
-SCWAVE = [sys.executable, "-m", "scwave.cli.main"]
+SCWAVE = [sys.executable, "-m", "scwave"]
 
 
 @pytest.fixture
@@ -106,8 +106,9 @@ def test_a_warning_is_shown_once_on_one_line(running):
 
 def test_sigterm_unwinds(tmp_path):
     program = (
-        "import sys, time; from scwave.cli import doctor_command, main\n"
-        "from scwave.model.files import atomic_path\n"
+        "import sys, time; from scwave.cli import main\n"
+        "from scwave.cli.commands import doctor as doctor_command\n"
+        "from scwave.model.system.files import atomic_path\n"
         "def command():\n"
         "    with atomic_path('out.txt') as scratch:\n"
         "        scratch.write_text('half'); print(flush=True); time.sleep(60)\n"

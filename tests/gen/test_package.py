@@ -13,7 +13,7 @@ import pytest
 
 from scwave.gen import generate
 from scwave.model import InputError, ToolError, load_design
-from scwave.sim.verilator import run_verilator
+from scwave.sim.rtl.verilator import run_verilator
 from tests.sim.cores import TINY, TINY_ADAPTIVE, need
 
 

@@ -5,7 +5,7 @@ import os
 import pytest
 
 from scwave.model import Code, Design, Edge, Schedule, ToolError
-from scwave.sim.simulators import require_simulator
+from scwave.sim.rtl.simulators import require_simulator
 
 _EDGES = [(0, 0, 0, 0), (0, 1, 0, 1), (0, 2, 1, 3), (0, 3, 1, 2)]
 _EDGES += [(1, 0, 1, 1), (1, 1, 1, 0), (1, 2, 0, 0), (1, 3, 0, 3)]

@@ -1,0 +1,221 @@
+"""`scwave ber`."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from ...model import Design, InputError
+from ..options.decoder import FloatingRule, Offset, choose_decoder
+from ..options.design import DesignOptions
+from ..options.groups import Json
+from ..options.points import PointOptions
+from ..output import emit, note, progress, show, warn
+from ..views.error_rate_tables import curve_tables
+
+if TYPE_CHECKING:
+    from ...sim.montecarlo.curve import Curve
+    from ...sim.montecarlo.simulation import Status
+
+_PLOTS = (".png", ".svg", ".pdf")
+
+
+def command(
+    design: DesignOptions,
+    points: PointOptions,
+    frames: Annotated[int | None, Option(metavar="N", help="Stop a point after N frames.")] = None,
+    errors: Annotated[
+        int | None, Option(metavar="N", help="Stop a point at its Nth frame error.")
+    ] = None,
+    seconds: Annotated[
+        float | None, Option(metavar="S", help="Stop a point after S seconds.")
+    ] = None,
+    outputs: Annotated[
+        list[Path] | None,
+        Option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="Write .json, .csv, or a .png, .svg or .pdf plot; repeatable.",
+        ),
+    ] = None,
+    checkpoint: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Resume from this file and keep it. Default: beside -o, until the run ends.",
+        ),
+    ] = None,
+    workers: Annotated[
+        int | None, Option(metavar="N", help="Threads (default: one for each core).")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
+    ] = None,
+    noise_seed: Annotated[
+        int | None,
+        Option(metavar="N", help="Seed of the data and the noise (default: --seed, or 0)."),
+    ] = None,
+    burst: Annotated[
+        int | None, Option(metavar="BITS", help="Erase a run of bits in every frame.")
+    ] = None,
+    burst_start: Annotated[
+        int | None, Option(metavar="BIT", help="Where the burst begins (default: at random).")
+    ] = None,
+    all_zero: Annotated[
+        bool, Option("--all-zero", help="Send the all-zero word, not random codewords.")
+    ] = False,
+    floating: FloatingRule = None,
+    offset: Offset = None,
+    source_rate: Annotated[
+        float | None,
+        Option(metavar="LLRS", help="Size the input buffer for this many LLRs a clock cycle."),
+    ] = None,
+    save_failures: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE", help="Write each point's first failing frames, for verify --replay."
+        ),
+    ] = None,
+    per_position: Annotated[
+        bool, Option("--per-position", help="Print each position's error rate too.")
+    ] = False,
+    threshold: Annotated[
+        bool,
+        Option("--threshold/--no-threshold", help="Compute the DE threshold for a plot."),
+    ] = True,
+    as_json: Json = False,
+) -> None:
+    """Measure error rates by Monte Carlo simulation of the model.
+
+    A point ends at the first limit that it reaches; with none given, at 100 frame errors or 10,000
+    frames. The counts do not depend on the number of workers.
+
+    Examples:
+      scwave ber small --ebn0 2:3:0.5 --frames 2000
+      scwave ber reference --ebn0 1.2:1.35:0.05 --errors 50 -o curve.json -o curve.png
+      scwave ber erasure --erasure 0.45 --frames 100 --adaptive --iterations 16
+    """
+    from ...model.decoder import Burst
+    from ...model.formats import check_frames_path, write_frames
+    from ...sim.montecarlo.experiment import Experiment
+    from ...sim.montecarlo.simulation import Interrupted, failing_llrs, simulate
+
+    channels, outputs = points.channels(), outputs or []
+    if burst is None and burst_start is not None:
+        raise InputError(f"--burst-start {burst_start} has no burst to start: add --burst BITS")
+    for path in outputs:
+        if path.suffix.lower() not in (".json", ".csv", *_PLOTS):
+            raise InputError(
+                f"-o {path} names no format: end it in .json, .csv, .png, .svg or .pdf"
+            )
+    if save_failures:
+        check_frames_path(save_failures)
+    results = [*outputs, *filter(None, [save_failures])]
+    kept = checkpoint is not None
+    if checkpoint is None and outputs:
+        checkpoint = outputs[0].with_name(outputs[0].name + ".checkpoint")
+    _check_targets([*results, *filter(None, [checkpoint])])
+    decoder, rule = choose_decoder(design, floating, offset)
+    if decoder.for_erasures and channels[0].kind == "awgn" and not rule:
+        warn(f"{decoder.name} has 2-bit inputs, made for erasures: it loses much on AWGN")
+    seed = (design.seed or 0) if noise_seed is None else noise_seed
+    erased = None if burst is None else Burst(burst, burst_start)
+    resumed = checkpoint is not None and checkpoint.exists()
+
+    try:
+        with progress("Simulating", total=len(channels)) as bar:
+            places = {channel: place for place, channel in enumerate(channels)}
+
+            def report(now: "Status") -> None:
+                counts = f"{now.frame_errors:,} of {now.frames:,} frames wrong, BER {now.ber:.2e}"
+                bar.update(places[now.channel] + now.share, detail=f"{now.channel}: {counts}")
+
+            curve = simulate(
+                decoder,
+                channels,
+                frames=frames,
+                errors=errors,
+                seconds=seconds,
+                seed=seed,
+                floating=rule,
+                burst=erased,
+                all_zero=all_zero,
+                workers=workers,
+                scheduler=scheduler,
+                checkpoint=checkpoint,
+                source_rate=source_rate,
+                progress=report,
+            )
+    except Interrupted as interrupt:
+        if not as_json:
+            show(*curve_tables(interrupt.curve, per_position))
+        note(
+            f"the same command resumes from {checkpoint}"
+            if checkpoint
+            else "to be able to resume a run, add --checkpoint FILE or -o FILE"
+        )
+        raise interrupt.__cause__ or interrupt from None
+    if resumed:
+        note(f"the counts include those found in {checkpoint}")
+
+    if threshold and not rule and any(path.suffix.lower() in _PLOTS for path in outputs):
+        curve = _with_threshold(curve, decoder)
+    for path in outputs:
+        _write(curve, path)
+    if save_failures:
+        llrs = failing_llrs(Experiment(decoder, rule, erased, seed, all_zero), curve)
+        if len(llrs):
+            write_frames(save_failures, llrs)
+        else:
+            note(f"no frame failed, so {save_failures} was not written")
+            results.remove(save_failures)
+    if checkpoint and not kept:
+        checkpoint.unlink(missing_ok=True)
+    written = f"Wrote {', '.join(map(str, results))}." if results else None
+    data = curve.to_json() | {"files": results}
+    emit(data, as_json, *([] if as_json else curve_tables(curve, per_position)), written)
+
+
+def _check_targets(paths: list[Path]) -> None:
+    """Refuse now what could not be written at the end of a long run."""
+    seen = set()
+    for path in paths:
+        place = path.resolve()
+        if place in seen:
+            raise InputError(f"{path} is named twice: give each output its own file")
+        seen.add(place)
+        folder = next(parent for parent in (*place.parents, place) if os.path.lexists(parent))
+        if place.is_dir():
+            raise InputError(f"cannot write {path}: it is a folder; name a file")
+        if not (folder.is_dir() and os.access(folder, os.W_OK | os.X_OK)):
+            raise InputError(
+                f"cannot write {path}: {folder} is not a writable folder; name another"
+            )
+
+
+def _with_threshold(curve: "Curve", design: Design) -> "Curve":
+    from ...model.density import design_threshold
+
+    try:
+        with progress("Finding the DE threshold"):
+            found = design_threshold(design, curve.points[0].channel)
+    except InputError as error:
+        warn(f"the plot has no DE threshold: {error}")
+        return curve
+    if found.capped:
+        warn("density evolution hit an iteration cap, so the plot's threshold is approximate")
+    return replace(curve, threshold=found.value)
+
+
+def _write(curve: "Curve", path: Path) -> None:
+    if path.suffix.lower() == ".json":
+        curve.save_json(path)
+    elif path.suffix.lower() == ".csv":
+        curve.save_csv(path)
+    else:
+        from ..views.error_rate_plot import save_error_rates
+
+        save_error_rates(curve, path)

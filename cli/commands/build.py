@@ -1,0 +1,193 @@
+"""`scwave build`."""
+
+import re
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Exit, Option
+
+from ... import __version__
+from ...model import PRESETS, Design
+from ..options.design import DesignOptions
+from ..options.fpga import Target
+from ..options.groups import Json
+from ..options.points import PointOptions
+from ..output import emit, facts, progress, table
+
+if TYPE_CHECKING:
+    from rich.table import Table
+
+    from ...gen import Generated
+    from ...sim.study.report import Cost, Report
+    from ...sim.study.results import Study
+    from ..report.tables import Sheet
+
+CORE = "core"
+"""The folder, inside the report's, for what `generate` writes."""
+_DEFAULTS = {
+    "fer": 0.01,
+    "effort": 1.0,
+    "noise-seed": 0,
+    "simulator": "verilator",
+    "target": "ecp5",
+    "synthesize": False,
+    "route": False,
+}
+
+
+def command(
+    design: DesignOptions,
+    points: PointOptions,
+    output: Annotated[
+        Path | None,
+        Option("-o", "--output", metavar="DIR", help="The folder to write; by default build/NAME."),
+    ] = None,
+    fer: Annotated[
+        float, Option(metavar="RATE", help="The frame error rate that counts as decoding.")
+    ] = 0.01,
+    effort: Annotated[
+        float, Option(metavar="FACTOR", help="Scale the frames and cycles spent; 0.1 is a draft.")
+    ] = 1.0,
+    noise_seed: Annotated[
+        int, Option(metavar="N", help="Seed of the codewords, the noise and the stalls.")
+    ] = 0,
+    simulator: Annotated[
+        Literal["verilator", "icarus", "none"],
+        Option(metavar="verilator|icarus|none", help="What runs the Verilog."),
+    ] = "verilator",
+    target: Target = "ecp5",
+    synthesize: Annotated[
+        bool, Option("--synthesize", help="Measure the cost with Yosys, beside the estimate.")
+    ] = False,
+    route: Annotated[
+        bool, Option("--route", help="Synthesize, place and route, for the clock. Takes minutes.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Generate and verify a decoder, and report its throughput against the wave speed.
+
+    Writes the core, and report.html with its numbers as JSON and CSV. Fixed and adaptive windows
+    are compared, and so is the uniformly coupled code. Without operating points, they are spread
+    from the threshold onwards. The exit status is 1 if the Verilog does not match the model.
+
+    Examples:
+      scwave build small -o out
+      scwave build reference --protograph 5,1,1 --ebn0 1.2:2:0.2 --synthesize
+      scwave build erasure --effort 0.1 --simulator none
+    """
+    channels, decoder = points.channels(default=()), design.make()
+
+    from ...fpga import find_device, vendor_scripts
+    from ...fpga.implementation.flow import CLOCK_GOAL_MHZ, check_request
+    from ...gen import generate
+    from ...sim.study.report import Report
+    from ...sim.study.run import study_design
+    from ..report.folder import check_folder, save_report
+
+    device = find_device(target)
+    if synthesize or route:
+        check_request(device, route, CLOCK_GOAL_MHZ, 1)
+    folder = output or Path("build", _folder_name(decoder.name))
+    check_folder(folder)
+    made: list[Generated] = []
+
+    def write_core() -> tuple[Path, ...]:
+        made.append(generate(decoder, folder / CORE, extra_files=vendor_scripts("scwave")))
+        return made[0].verilog
+
+    with progress("Building", total=1) as bar:
+        study = study_design(
+            decoder,
+            channels,
+            fer=fer,
+            effort=effort,
+            seed=noise_seed,
+            simulator=None if simulator == "none" else simulator,
+            verilog=write_core,
+            progress=lambda share, detail: bar.update(share, detail=detail),
+        )
+    options: dict[str, object] = {"fer": fer, "effort": effort, "noise-seed": noise_seed}
+    options |= {"simulator": simulator, "target": target, "synthesize": synthesize, "route": route}
+    again = _command_line(design, points, options)
+    costs = _costs(decoder, study, device.name, synthesize or route, route)
+    report = Report(f"scwave {__version__}", again, study, costs)
+    _show(report, made[0], save_report(report, folder), as_json)
+    if study.mismatches:
+        raise Exit(1)
+
+
+def _folder_name(name: str) -> str:
+    return re.sub(r"[^\w-]+", "_", name)[:60].strip("_-") or "design"
+
+
+def _command_line(design: DesignOptions, points: PointOptions, options: dict[str, object]) -> str:
+    """The user's files may move or change, so the design file beside the report stands for them."""
+    portable = (design.source or "reference") in PRESETS and design.matrix is None
+    words = design.words() if portable else [f"{CORE}/scwave_design.toml"]
+    words += points.words()
+    for name, value in options.items():
+        if value != _DEFAULTS[name]:
+            words += [f"--{name}"] if value is True else [f"--{name}", str(value)]
+    return shlex.join(["scwave", "build", *words, "-o", "again"])
+
+
+def _costs(
+    design: Design, study: "Study", device: str, measure: bool, route: bool
+) -> tuple["Cost", ...]:
+    """The design's synthesis if it is asked for, then an estimate for each variant."""
+    from ...fpga import estimate, synthesize
+    from ...sim.study.report import Cost
+    from ...sim.study.variants import variant_designs
+
+    cores = [rival.design for rival in variant_designs(design.with_length(study.length), [])]
+    means = [each.limit.mean_iterations if each.limit else None for each in study.variants]
+    costs = [
+        Cost.of(index, estimate(core, device, mean_iterations=means[index]))
+        for index, core in enumerate(cores)
+    ]
+    if measure:
+        with progress("Synthesizing") as bar:
+            result = synthesize(
+                cores[0],
+                device,
+                route,
+                mean_iterations=means[0],
+                on_step=lambda step: bar.update(detail=step),
+            )
+        costs.insert(0, Cost.of(0, result))
+    return tuple(costs)
+
+
+def _show(report: "Report", made: "Generated", files: list[Path], as_json: bool) -> None:
+    from ..report import tables
+
+    def shown(sheet: "Sheet") -> "Table":
+        short = {tables.RTL: "RTL"}
+        heads = [f"{name}\n{short.get(by, by)}".strip() for name, by in sheet.columns]
+        rows = [[None if cell == tables.NONE else cell for cell in row] for row in sheet.rows]
+        return table(heads, rows, title=sheet.title)
+
+    study = report.study
+    summary = {"mismatches": study.mismatches, "verified": bool(study.checks)}
+    paths = {"verilog": made.verilog, "top": made.top, "report": files[0]}
+    emit(
+        summary | paths | {"files": [*files, *made.files], "notes": study.notes},
+        as_json,
+        *map(shown, tables.speed_sheets(study)),
+        f"A decoder decodes a channel if {study.criterion}."
+        + ("\nv is in positions per layered iteration." if study.wave else ""),
+        shown(tables.variant_sheet(study)),
+        shown(tables.cost_sheet(report)),
+        shown(tables.check_sheets(study)[0]) if study.checks else None,
+        "Flagged frames include cut-off ones around each measurement." if study.checks else None,
+        "\n".join(study.notes) or None,
+        "\n".join(tables.failure_lines(study)) or None,
+        facts(
+            {
+                "Mismatches": study.mismatches if study.checks else "not verified",
+                "Verilog": "\n".join(map(str, made.verilog)),
+                "Report": files[0],
+            }
+        ),
+    )

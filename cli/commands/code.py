@@ -1,0 +1,117 @@
+"""`scwave code`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from ...model import Code
+from ..options.design import DesignOptions
+from ..options.groups import Json
+from ..output import emit, facts, progress
+
+
+def command(
+    design: DesignOptions,
+    export: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Write the matrix (.alist, .qc, .mtx, .npz) or the design file (.toml).",
+        ),
+    ] = None,
+    information: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Write the columns of the k information bits, from 0 (.npy, .txt, .csv).",
+        ),
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Describe the lifted, terminated code, and export it.
+
+    k and the rate come from the true rank of the parity-check matrix.
+
+    Examples:
+      scwave code small --export small.alist
+      scwave code --protograph 5,1,1 --lift 256 --export mine.toml
+    """
+    from ...model import codes, formats, save_design
+
+    as_design = export is not None and export.suffix.lower() == ".toml"
+    if information is not None:
+        formats.check_frames_path(information)
+    made = design.make(tune=as_design)
+    code = made.code
+    if export is not None and not as_design:
+        formats.check_export(code, export)
+    with progress("Finding rank and girth"):
+        encoder, girth = codes.encoder_for(code), codes.girth(code)
+    with progress("Writing"):
+        if export is not None and as_design:
+            save_design(made, export)
+        elif export is not None:
+            formats.write_matrix(code, export)
+        if information is not None:
+            formats.write_frames(information, encoder.information)
+    checks = code.check_positions * code.rows * code.lift
+    bit_degrees, check_degrees = codes.degree_counts(code)
+    protograph = None if code.protograph is None else str(code.protograph)
+    data = {
+        "n": code.n,
+        "k": encoder.k,
+        "rate": encoder.rate,
+        "edges": code.edge_count,
+        "girth": girth,
+        "lift": code.lift,
+        "design_rate": codes.design_rate(code),
+        "transmitted": code.transmitted,
+        "checks": checks,
+        "rank": code.n - encoder.k,
+        "protograph": protograph,
+        "length": code.length,
+        "width": code.width,
+        "tail_biting": code.tail_biting,
+        "position_bits": code.position_bits,
+        "block_rows": code.rows,
+        "block_columns": code.columns,
+        "punctured": code.punctured,
+        "variable_degrees": bit_degrees,
+        "check_degrees": check_degrees,
+        "export": export,
+        "information": information,
+    }
+    lines = {
+        "Protograph": protograph,
+        "Form": _form(code),
+        "Lift Z": code.lift,
+        "Position": f"M = {code.position_bits:,} bits, in {code.rows} x {code.columns} blocks",
+        "Variable degrees": _degrees(bit_degrees),
+        "Check degrees": _degrees(check_degrees),
+        "Code bits n": code.n,
+        "Transmitted bits": code.transmitted if code.punctured else None,
+        "Checks": f"{checks:,}, of rank {code.n - encoder.k:,}",
+        "Information bits k": encoder.k,
+        "Rate": f"{encoder.rate:.5g} (design rate {codes.design_rate(code):.5g})",
+        "Edges": code.edge_count,
+        "Girth": girth or "no cycles",
+        "Exported to": export,
+        "Information columns in": information,
+    }
+    shown = {name: value for name, value in lines.items() if value is not None}
+    emit(data, as_json, facts(shown, title=f"Code of {made.name}"))
+
+
+def _form(code: Code) -> str:
+    if code.width == 1:
+        return "block code" if code.length == 1 else f"{code.length:,} uncoupled blocks"
+    ends = "tail-biting" if code.tail_biting else "terminated"
+    return f"{ends} chain, L = {code.length:,}, w = {code.width}"
+
+
+def _degrees(counts: dict[int, int]) -> str:
+    if len(counts) == 1:
+        return str(*counts)
+    total = sum(counts.values())
+    return ", ".join(f"{degree} ({count / total:.1%})" for degree, count in counts.items())

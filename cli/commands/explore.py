@@ -1,0 +1,173 @@
+"""`scwave explore`."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ...model import InputError, save_design
+from ...model.config.notation import parse_numbers
+from ..options.design import DesignOptions
+from ..options.groups import Json, OptionGroup, flag
+from ..options.points import PointOptions
+from ..output import emit, progress
+
+if TYPE_CHECKING:
+    from ...sim import Space
+
+
+@dataclass(frozen=True)
+class SpaceOptions(OptionGroup):
+    """Flags that narrow or widen the search."""
+
+    protograph: Annotated[str | None, flag("DV,B1,B2", "Try only this protograph.")] = None
+    components: Annotated[
+        list[str] | None, flag("ROWS", "Or these components: repeat for B0, B1.", "--component")
+    ] = None
+    window: Annotated[str | None, flag("LIST", "Windows to try, as 4,6,8.")] = None
+    iterations: Annotated[str | None, flag("LIST", "Iterations per step to try.")] = None
+    lift: Annotated[str | None, flag("LIST", "Circulant sizes to try.")] = None
+    length: Annotated[str | None, flag("LIST", "Chain lengths to try.")] = None
+    lanes: Annotated[str | None, flag("LIST", "Lane counts to try.")] = None
+    message_bits: Annotated[str | None, flag("LIST", "Message widths to try.")] = None
+    channel_bits: Annotated[
+        str | None, flag("LIST", "Channel widths to try (default: one bit more than messages).")
+    ] = None
+    adaptive: Annotated[
+        bool, flag("", "Try adaptive windows too, rated by their mean throughput.", "--adaptive")
+    ] = False
+
+    def space(self) -> "Space":
+        """What the flags describe."""
+        from ...sim import Space
+
+        code = DesignOptions(protograph=self.protograph, components=self.components)
+        protograph = code.given_protograph()
+        messages = _whole_numbers("--message-bits", self.message_bits)
+        channels = _whole_numbers("--channel-bits", self.channel_bits)
+        messages = messages or tuple(max(bits - 1, 2) for bits in channels)
+        widths = ((m, c) for m in messages for c in channels or (min(m + 1, 8),))
+        lists: dict[str, Any] = {
+            field: _whole_numbers(f"--{name}", text)
+            for field, name in (
+                *(("windows", "window"), ("iterations", "iterations"), ("lifts", "lift")),
+                *(("lengths", "length"), ("lanes", "lanes")),
+            )
+            if (text := getattr(self, name)) is not None
+        }
+        return Space(
+            (protograph,) if protograph else (),
+            tuple(dict.fromkeys(widths)),
+            adaptive=self.adaptive,
+            **lists,
+        )
+
+
+def command(
+    points: PointOptions,
+    space: SpaceOptions,
+    rate: Annotated[
+        str | None, flag("RATE", "Code rate before termination, as 3/4 or 0.75 (default: 1/2).")
+    ] = None,
+    throughput: Annotated[float | None, flag("MBPS", "Least Mb/s of information.")] = None,
+    latency: Annotated[float | None, flag("US", "Longest latency in microseconds.")] = None,
+    target: Annotated[
+        str, flag("ecp5|xc7|PART", "The FPGA (default: ECP5-85F).", "--target", "--device")
+    ] = "ecp5",
+    luts: Annotated[int | None, flag("N", "LUTs at hand, if not the whole part.")] = None,
+    flip_flops: Annotated[int | None, flag("N", "Flip-flops at hand.")] = None,
+    block_rams: Annotated[int | None, flag("N", "18 Kb block RAMs at hand.")] = None,
+    frame_bits: Annotated[int | None, flag("N", "Most code bits in a frame.")] = None,
+    fer: Annotated[float, flag("RATE", "Highest frame error rate (default: 0.01).")] = 0.01,
+    rate_loss: Annotated[
+        float, flag("SHARE", "Share of the rate that termination may cost (default: 0.02).")
+    ] = 0.02,
+    clock: Annotated[float | None, flag("MHZ", "Your clock, instead of an estimate.")] = None,
+    margin: Annotated[
+        float, flag("SHARE", "Reserve on the estimated cost and clock (default: 0.15).")
+    ] = 0.15,
+    count: Annotated[int, flag("N", "Designs to show (default: 10).")] = 10,
+    confirm: Annotated[int, flag("N", "How many of them to simulate (default: 4).")] = 4,
+    seconds: Annotated[float, flag("S", "Time limit of each simulation (default: 20).")] = 20.0,
+    noise_seed: Annotated[int, flag("N", "Seed of the simulations (default: 0).")] = 0,
+    workers: Annotated[int | None, flag("N", "Threads (default: all cores).")] = None,
+    output: Annotated[
+        Path, flag("DIR", "Folder for design files and plot (default: designs).", "-o", "--output")
+    ] = Path("designs"),
+    as_json: Json = False,
+) -> None:
+    """Search for designs that meet a requirement.
+
+    Density evolution and the cost estimate rate each protograph, word width, window, I, Z, L and
+    lane count; Monte Carlo confirms the best. The first choice is the cheapest design that fits, or
+    the fastest if no throughput is asked for. If nothing fits, the exit status is 1.
+
+    Examples:
+      scwave explore --rate 1/2 --ebn0 1.5 --throughput 100 --target ECP5-85F
+      scwave explore --rate 3/4 --erasure 0.2 --latency 50 --target XC7A35T
+    """
+    channels = points.channels()
+    if len(channels) > 1:
+        raise InputError(f"explore takes one operating point, not {len(channels)}: give the worst")
+    wanted = None if rate is None else _rate(rate)
+    if output.exists() and not output.is_dir():
+        raise InputError(f"cannot write to {output}: it is a file; name a folder")
+
+    from ...fpga import estimate, find_device
+    from ...sim import Requirement
+
+    device, where = find_device(target), space.space()
+    if wanted is None:
+        _, rows, columns = where.protographs[0].array.shape if where.protographs else (0, 1, 2)
+        wanted = 1 - rows / columns
+    given = zip((luts, flip_flops, block_rams), device.capacity, strict=True)
+    luts, flip_flops, block_rams = (
+        whole if own is None else min(own, whole) for own, whole in given
+    )
+    requirement = Requirement(
+        *(wanted, channels[0], luts, flip_flops, block_rams, throughput, latency, frame_bits),
+        frame_error_rate=fer,
+        rate_loss=rate_loss,
+        clock_mhz=clock,
+        margin=margin,
+    )
+
+    from ...sim import explore
+    from ..views.exploration import describe, save_front_plot, summary
+
+    with progress("Exploring", total=1) as bar:
+        found = explore(
+            requirement,
+            lambda design: estimate(design, device.name, exact_rate=False),
+            where,
+            count=count,
+            confirm=confirm,
+            seconds=seconds,
+            seed=noise_seed,
+            workers=workers,
+            progress=lambda stage, share: bar.update(share, detail=stage),
+        )
+    offered = [found.obstacle.nearest] if found.obstacle else found.designs
+    designs = [candidate.design for candidate in offered]
+    files = [save_design(design, output / f"{design.name}.toml") for design in designs]
+    plot = save_front_plot(found, output / "front.png") if found.designs else None
+    emit(summary(found, device, files, plot), as_json, *describe(found, device, files, plot))
+    if found.obstacle:
+        raise typer.Exit(1)
+
+
+def _rate(text: str) -> float:
+    try:
+        over, slash, under = text.partition("/")
+        return float(Fraction(int(over), int(under)) if slash else text)
+    except (ValueError, ZeroDivisionError, OverflowError):
+        raise InputError(f"rate {text!r} is not a number: write it as 1/2 or 0.5") from None
+
+
+def _whole_numbers(name: str, text: str | None) -> tuple[int, ...]:
+    numbers = () if text is None else parse_numbers(name, text)
+    if not all(number.is_integer() for number in numbers):
+        raise InputError(f"{name} {text} is not a list of whole numbers: write one such as 4,6,8")
+    return tuple(map(int, numbers))

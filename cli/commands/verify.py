@@ -1,0 +1,116 @@
+"""`scwave verify`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+from typer import Option
+
+from ..options.design import DesignOptions
+from ..options.groups import Json
+from ..options.points import PointOptions
+from ..output import emit, facts, progress, table
+
+if TYPE_CHECKING:
+    from ...sim import Verification
+
+
+def command(
+    design: DesignOptions,
+    points: PointOptions,
+    simulator: Annotated[
+        Literal["verilator", "icarus"], Option(metavar="verilator|icarus", help="What to run.")
+    ] = "verilator",
+    frames: Annotated[int, Option(metavar="N", help="Full-length frames at each point.")] = 2,
+    noise_seed: Annotated[
+        int, Option(metavar="N", help="Seed of the codewords, the noise and the stalls.")
+    ] = 0,
+    corners: Annotated[bool, Option(help="Run the corner cases as well.")] = True,
+    replay: Annotated[
+        Path | None, Option(metavar="FILE", help="Run only these saved LLR frames.")
+    ] = None,
+    verilog: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="Test your own Verilog; repeat for more.")
+    ] = None,
+    top: Annotated[str, Option(metavar="MODULE", help="Its top module.")] = "scwave_decoder",
+    check_cycles: Annotated[
+        bool, Option(help="Demand the timing model's cycle counts; a wrapper may add latency.")
+    ] = True,
+    waves: Annotated[
+        bool, Option("--waves", help="Trace the first failing scenario into scwave.vcd.")
+    ] = False,
+    waves_file: Annotated[
+        Path | None, Option(metavar="FILE", help="The same, into this VCD file.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Simulate the Verilog against the bit-true model.
+
+    Every output bit, flag and cycle count must match, on full frames and with stalls, resets, short
+    frames and extreme LLRs. Throughput is measured on the full frames, in steady state.
+
+    Examples:
+      scwave verify small
+      scwave verify reference --ebn0 1.2,1.4 --frames 1
+      scwave verify small --simulator icarus --replay failed.npy --waves
+    """
+    from ...model.formats import read_llrs
+    from ...sim import verify
+
+    decoder = design.make()
+    with progress("Verifying", total=1) as bar:
+        result = verify(
+            decoder,
+            points.channels(default=()),
+            frames=frames,
+            seed=noise_seed,
+            simulator=simulator,
+            sources=verilog or (),
+            top=top,
+            check_cycles=check_cycles,
+            corners=corners,
+            replay=None if replay is None else read_llrs(replay, decoder.code.n),
+            waves=waves_file or (Path("scwave.vcd") if waves else None),
+            progress=lambda share, detail: bar.update(share, detail=detail),
+        )
+    _show(result, decoder.name, as_json)
+    if result.mismatches:
+        raise typer.Exit(1)
+
+
+def _show(result: "Verification", name: str, as_json: bool) -> None:
+    scenarios = [
+        {
+            "name": outcome.name,
+            "frames": len(outcome.flags),
+            "flagged": sum(flag & 1 for flag in outcome.flags),
+            "cycles": outcome.cycles,
+            "mismatches": outcome.mismatches,
+        }
+        for outcome in result.outcomes
+    ]
+    keys = ["frames", "mismatches", "cycles", "info_bits_per_cycle", "utilization"]
+    keys += ["checked_frames", "simulator", "seed", "points", "failures", "waves"]
+    summary = {"Frames checked": result.checked_frames, "Mismatches": result.mismatches}
+    emit(
+        {key: getattr(result, key) for key in keys} | {"scenarios": scenarios},
+        as_json,
+        table(
+            ["Scenario", "Frames", "Flagged", "Cycles", "Mismatches"],
+            [list(scenario.values()) for scenario in scenarios],
+            title=f"{name} under {result.simulator}, noise seed {result.seed}",
+        ),
+        table(
+            ["Point", "Frames", "Flagged", "Cycles", "Mean I", "Info bits/cycle", "Utilization"],
+            [
+                [
+                    *(point.channel or "replayed", point.frames, point.flagged, point.cycles),
+                    *(point.mean_iterations, point.info_bits_per_cycle, point.utilization),
+                ]
+                for point in result.points
+            ],
+            title="Steady state, measured",
+        ),
+        facts(summary | ({"Trace": result.waves} if result.waves else {})),
+        result.describe_failures() or None,
+    )

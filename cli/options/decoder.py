@@ -1,0 +1,48 @@
+"""The choice between the bit-true decoder and a floating-point one, for `ber` and `decode`."""
+
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Option
+
+from ...model import Design, InputError
+from .design import DesignOptions
+
+if TYPE_CHECKING:
+    from ...model.decoder import Floating
+
+FloatingRule = Annotated[
+    Literal["sum-product", "min-sum", "unquantized"] | None,
+    Option(
+        "--floating",
+        metavar="RULE",
+        help="Decode in floating point: sum-product; min-sum, with any --offset and "
+        "--normalization; or unquantized, the design's own min-sum without rounding.",
+    ),
+]
+Offset = Annotated[
+    float | None,
+    Option(
+        "--offset",
+        metavar="STEPS",
+        help="Taken off a check's minimum: quantizer steps, or an LLR with --floating min-sum.",
+    ),
+]
+
+
+def choose_decoder(
+    options: DesignOptions, rule: FloatingRule, offset: Offset
+) -> "tuple[Design, Floating | None]":
+    """The design, and the floating-point rule that replaces its arithmetic, if any."""
+    from ...model.decoder import Floating
+
+    if rule is None or rule == "unquantized":
+        design = options.make(
+            offset=int(offset) if offset is not None and offset % 1 == 0 else offset
+        )
+        return design, Floating.like(design.arithmetic) if rule else None
+    if unused := sorted(options.given().keys() & {"message_bits", "channel_bits", "llr_scale"}):
+        flag = "--" + unused[0].replace("_", "-")
+        raise InputError(f"{flag} has no effect with --floating {rule}: drop one of them")
+    factor = 1.0 if options.normalization is None else options.normalization
+    floating = Floating(rule, offset or 0.0, factor)
+    return options.make(normalization=None, tune=False), floating

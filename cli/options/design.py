@@ -1,0 +1,124 @@
+"""DESIGN, and the flags that change it."""
+
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from ...model import Design, InputError, Protograph, make_design
+from ...model.config.notation import parse_components, parse_numbers, parse_protograph
+from .groups import OptionGroup, flag
+
+
+@dataclass(frozen=True)
+class DesignOptions(OptionGroup):
+    """DESIGN and the flags that override it."""
+
+    # A list, so that DESIGN can be left out in front of a required argument.
+    sources: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="DESIGN", help="reference (the default), erasure, small, or a TOML design file."
+        ),
+    ] = None
+    protograph: Annotated[
+        str | None, flag("DV,B1,B2", "Couple by B0 = [b1 b2], B1 = [dv-b1 dv-b2].")
+    ] = None
+    components: Annotated[
+        list[str] | None,
+        flag("ROWS", 'A component matrix, as "1 1; 0 2". Repeat for B0, B1, ...', "--component"),
+    ] = None
+    matrix: Annotated[
+        Path | None, flag("FILE", "Read the code from an alist, .qc, .mtx, .npz or shift table.")
+    ] = None
+    shift_direction: Annotated[
+        Literal["right", "left"] | None,
+        flag("right|left", "How a table's shifts rotate the identity matrix (default: right)."),
+    ] = None
+    memory: Annotated[int | None, flag("N", "Spread a block code over N + 1 positions.")] = None
+    coupling: Annotated[
+        list[str] | None, flag("SHARES", "Share of the edges at each delay, as 0.359,0.641.")
+    ] = None
+    lift: Annotated[int | None, flag("Z", "Circulant size.")] = None
+    length: Annotated[int | None, flag("L", "Positions in a frame.")] = None
+    tail_biting: Annotated[
+        bool | None, flag("", "Close the chain into a ring, or not.", "--tail-biting/--terminated")
+    ] = None
+    punctured: Annotated[
+        str | None, flag("COLUMNS", "Block columns of a position that are not sent, as 0,1.")
+    ] = None
+    seed: Annotated[int | None, flag("N", "Seed of the lifting and the edge spreading.")] = None
+    window: Annotated[int | None, flag("W", "Check positions in the window.")] = None
+    iterations: Annotated[int | None, flag("I", "Iterations per window step.")] = None
+    adaptive: Annotated[
+        bool | None,
+        flag("", "Move on once the oldest checks hold, after at most I.", "--adaptive/--fixed"),
+    ] = None
+    budget: Annotated[
+        int | None, flag("N", "Extra iterations that an adaptive frame may spend; 0 for any.")
+    ] = None
+    message_bits: Annotated[int | None, flag("BITS", "Width of a message.")] = None
+    channel_bits: Annotated[int | None, flag("BITS", "Width of a channel LLR.")] = None
+    offset: Annotated[int | None, flag("STEPS", "Min-sum offset.")] = None
+    normalization: Annotated[
+        float | None, flag("FACTOR", "Min-sum factor, a multiple of 1/16 such as 0.75.")
+    ] = None
+    llr_scale: Annotated[float | None, flag("STEPS", "Quantizer steps per unit of LLR.")] = None
+    lanes: Annotated[int | None, flag("P", "Checks updated per cycle; a divisor of Z.")] = None
+
+    def __post_init__(self) -> None:
+        if self.sources and len(self.sources) > 1:
+            raise InputError(
+                f"unexpected argument {self.sources[1]!r} after the design {self.sources[0]!r}: "
+                "join a list with commas, and quote a value that has spaces"
+            )
+
+    @property
+    def source(self) -> str | None:
+        """DESIGN, if it was given."""
+        return self.sources[0] if self.sources else None
+
+    def given(self) -> dict[str, Any]:
+        """The flags that were given, by field name."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)[1:]}
+        return {name: value for name, value in values.items() if value not in (None, [])}
+
+    def make(self, **changes: Any) -> Design:
+        """The design. `changes` are further arguments of `make_design`, and win over the flags.
+
+        `tune=False` saves choosing an offset and LLR scale where only the code matters.
+        """
+        flags = self.given()
+        if self.coupling:
+            if len(self.coupling) > 1:
+                raise InputError(
+                    f"--coupling is given {len(self.coupling)} times: a design takes one list"
+                )
+            flags["coupling"] = self.coupling[0]
+        return make_design("reference" if self.source is None else self.source, **flags | changes)
+
+    def given_protograph(self) -> Protograph | None:
+        """What --protograph or --component describes, without lifting it."""
+        if self.protograph is not None and self.components:
+            raise InputError("--protograph and --component each describe the code: give one")
+        if self.components:
+            return parse_components(self.components)
+        return None if self.protograph is None else parse_protograph(self.protograph)
+
+    def couplings(self) -> list[tuple[float, ...]]:
+        """Each --coupling as numbers."""
+        return [parse_numbers("coupling", text) for text in self.coupling or ()]
+
+    def words(self) -> list[str]:
+        """The arguments that name this design again; `shlex.join` makes a command line of them."""
+        words = list(self.sources or ())
+        opposites = {"tail_biting": "--terminated", "adaptive": "--fixed"}
+        for name, value in self.given().items():
+            option = "--component" if name == "components" else f"--{name.replace('_', '-')}"
+            if name in opposites:
+                words.append(option if value else opposites[name])
+            else:
+                for item in value if isinstance(value, list) else [value]:
+                    words += [option, str(item)]
+        return words

@@ -1,0 +1,16 @@
+"""The flags that name an FPGA, and the work at which its rates are given."""
+
+from typing import Annotated
+
+from typer import Option
+
+Target = Annotated[
+    str,
+    Option(metavar="ecp5|xc7|PART", help="An FPGA family, or a part such as ECP5-25F or XC7A100T."),
+]
+
+
+MeanIterations = Annotated[
+    float | None,
+    Option(metavar="I", help="An adaptive core's iterations per step; by default its limit."),
+]

@@ -1,0 +1,1 @@
+"""The files that `scwave build` writes about a core."""

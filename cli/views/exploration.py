@@ -1,0 +1,212 @@
+"""The result of `scwave explore` as JSON, as tables and as a plot."""
+
+import shlex
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ...fpga import Device
+from ...model.density.search import loss
+from ...model.system.files import atomic_path
+from ...sim.search.exploration import Exploration, Obstacle
+from ...sim.search.requirement import Candidate, Requirement
+from ..output import table
+
+if TYPE_CHECKING:
+    from rich.table import Table
+
+_CHANNELS = {"awgn": "Eb/N0", "bec": "ε", "bsc": "p"}
+_FLAGS = {"awgn": "--ebn0", "bec": "--erasure", "bsc": "--crossover"}
+_LIMITS = {
+    "channel": "the operating point",
+    "throughput": "throughput",
+    "latency": "latency",
+    "frame_bits": "the frame size",
+    "luts": "the number of LUTs",
+    "flip_flops": "the number of flip-flops",
+    "block_rams": "the number of block RAMs",
+}
+
+
+def summary(
+    found: Exploration, device: Device, files: Sequence[Path], plot: Path | None
+) -> dict[str, object]:
+    """What `--json` prints. `files` are those of the designs, or that of the nearest one."""
+    obstacle = found.obstacle
+    return {
+        "requirement": asdict(found.requirement),
+        "device": device.name,
+        "capacity": found.capacity,
+        "examined": found.examined,
+        "front_size": len(found.front),
+        "designs": [_record(c) | {"file": f} for c, f in zip(found.designs, files, strict=False)],
+        "rejected": [_record(candidate) for candidate in found.rejected],
+        "binding": obstacle.binding if obstacle else [],
+        "nearest": obstacle and _record(obstacle.nearest) | {"file": files[0]},
+        "relaxed": {name: _record(c) for name, c in obstacle.relaxed.items()} if obstacle else {},
+        "plot": plot,
+    }
+
+
+def describe(
+    found: Exploration, device: Device, files: Sequence[Path], plot: Path | None
+) -> list["Table | str"]:
+    """Tables and sentences for a reader."""
+    requirement, obstacle = found.requirement, found.obstacle
+    shown = [obstacle.nearest] if obstacle else found.designs
+    title = "Nearest design"
+    if not obstacle:
+        title = f"{len(shown)} of {len(found.front):,} designs on the Pareto front"
+    source = "as given" if requirement.clock_mhz else "an estimate less the margin"
+    notes = [
+        f"{_CHANNELS[requirement.channel.kind]} is what a design is predicted to need for a frame "
+        f"error rate of {requirement.frame_error_rate:g}; it sets the coding gain.",
+        f"Cost is the mean share of the LUTs and block RAMs at hand, estimated for {device.name}.",
+        f"Mb/s and µs are at {shown[0].clock_mhz:.0f} MHz, {source}.",
+    ]
+    if any(candidate.decoder.schedule.adaptive for candidate in shown):
+        notes.append(
+            f"An adaptive design's Mb/s is its mean at {requirement.channel}, with its worst case "
+            "in brackets; a source that cannot wait needs the buffer that `scwave ber` gives."
+        )
+    if found.rejected:
+        notes.append(f"Left out after failing in simulation: {len(found.rejected)}.")
+    parts: list[Table | str] = [_designs(shown, title), _figures(shown, requirement)]
+    parts.append("\n".join(notes))
+    if obstacle:
+        return [_why_not(found, obstacle), *parts, f"Design file: {files[0]}"]
+    first, channel = shlex.quote(str(files[0])), requirement.channel
+    return [
+        *parts,
+        f"Design files and {plot and plot.name} are in {files[0].parent}. For the first choice:\n"
+        f"  scwave ber {first} {_FLAGS[channel.kind]} {channel.value:g}\n"
+        f"  scwave synth {first} --target {device.name} --route\n"
+        f"  scwave build {first} -o out",
+    ]
+
+
+def save_front_plot(found: Exploration, path: Path) -> Path:
+    """Throughput against the channel needed, coloured by cost, the listed designs numbered."""
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import LogFormatter
+
+    figure = Figure(figsize=(7, 4.5), layout="constrained")
+    axes, requirement = figure.subplots(), found.requirement
+    needs, speeds, shares = zip(
+        *((c.needs, c.throughput, 100 * c.cost) for c in found.front), strict=True
+    )
+    dots = axes.scatter(needs, speeds, c=shares, s=22)
+    figure.colorbar(dots, label="Cost (% of LUTs and block RAMs), estimated")
+    for number, candidate in enumerate(found.designs, 1):
+        point = candidate.needs, candidate.throughput
+        axes.plot(*point, "o", color="C3", fillstyle="none", markersize=10)
+        axes.annotate(str(number), point, (7, 5), textcoords="offset points", color="C3")
+    axes.axvline(requirement.channel.value, color="0.4", linestyle=":")
+    if requirement.throughput:
+        axes.axhline(requirement.throughput, color="0.4", linestyle=":")
+    kind = requirement.channel.kind
+    axes.set(
+        title=f"Pareto front at rate {requirement.rate:.3g}; the dotted lines are the requirement",
+        xlabel=f"{_CHANNELS[kind]}{' (dB)' * (kind == 'awgn')} for a frame error rate of "
+        f"{requirement.frame_error_rate:g}, predicted",
+        ylabel="Mb/s, estimated",
+        yscale="log",
+    )
+    axes.yaxis.set_major_formatter(LogFormatter())
+    axes.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.8)))
+    with atomic_path(path) as scratch:
+        figure.savefig(scratch, dpi=130)
+    return path
+
+
+def _record(candidate: Candidate) -> dict[str, object]:
+    design = candidate.design
+    code = design.code
+    figures = ("rate", "threshold", "needs", "mean_iterations", "clock_mhz", "cost")
+    return {
+        "name": design.name,
+        "protograph": str(code.protograph),
+        "lift": code.lift,
+        "length": code.length,
+        "n": code.n,
+        "lanes": design.lanes,
+        **asdict(design.schedule),
+        **asdict(design.arithmetic),
+        **{name: getattr(candidate, name) for name in (*figures, "luts", "flip_flops")},
+        "block_rams": candidate.block_rams,
+        "megabits_per_second": candidate.throughput,
+        "least_megabits_per_second": candidate.least_throughput,
+        "latency_microseconds": candidate.latency,
+        "trial": candidate.trial and candidate.trial._asdict(),
+    }
+
+
+def _designs(candidates: Sequence[Candidate], title: str) -> "Table":
+    rows = []
+    for number, candidate in enumerate(candidates, 1):
+        code, schedule = candidate.decoder.code, candidate.decoder.schedule
+        arithmetic, name = candidate.decoder.arithmetic, str(code.protograph)
+        rows.append(
+            (
+                number,
+                name if len(name) <= 16 else f"dv = {code.variable_degree}",
+                *(code.lift, code.length, schedule.window),
+                f"{'≤' * schedule.adaptive}{schedule.iterations}",
+                f"{arithmetic.message_bits}/{arithmetic.channel_bits}",
+                *(candidate.lanes, code.n, f"{candidate.rate:.3f}"),
+            )
+        )
+    return table(["#", "Code", "Z", "L", "W", "I", "Bits", "Lanes", "n", "Rate"], rows, title)
+
+
+def _figures(candidates: Sequence[Candidate], requirement: Requirement) -> "Table":
+    rows = []
+    for number, candidate in enumerate(candidates, 1):
+        speed, trial = _three_digits(candidate.throughput), candidate.trial
+        if candidate.decoder.schedule.adaptive:
+            speed += f" ({_three_digits(candidate.least_throughput)})"
+        rows.append(
+            (
+                *(number, _needs(candidate, requirement), speed, _three_digits(candidate.latency)),
+                *(candidate.luts, candidate.block_rams, f"{candidate.cost:.0%}"),
+                trial and f"{trial.frame_errors} of {trial.frames:,}, {trial.verdict}",
+            )
+        )
+    columns = ["#", _CHANNELS[requirement.channel.kind], "Mb/s", "µs", "LUTs", "RAMs", "Cost"]
+    return table([*columns, "Failed frames"], rows)
+
+
+def _why_not(found: Exploration, obstacle: Obstacle) -> str:
+    requirement, channel = found.requirement, found.requirement.channel
+    *others, last = (_LIMITS[name] for name in obstacle.binding)
+    names = f"{', '.join(others)} and {last}" if others else last
+    lines = [f"Nothing fits: {names} bind{'s' * (len(obstacle.binding) == 1)}."]
+    if loss(channel.kind, found.capacity, channel.value) <= 0:
+        lines.append(
+            f"No code of rate {requirement.rate:.3g} works at {channel}: "
+            f"capacity ends at {found.capacity:.3g}."
+        )
+    if obstacle.relaxed:
+        lines.append("Any one of these changes would do:")
+    for name, candidate in obstacle.relaxed.items():
+        if name == "channel" and loss(channel.kind, channel.value, candidate.needs) <= 0:
+            change = "a slightly better channel: the designs predicted to fit failed in simulation"
+        elif name == "channel":
+            change = f"{_FLAGS[channel.kind]} {_needs(candidate, requirement)}"
+        elif name in ("throughput", "latency"):
+            change = f"--{name} {_three_digits(getattr(candidate, name))}"
+        elif name == "frame_bits":
+            change = f"--frame-bits {candidate.decoder.code.n}"
+        else:
+            change = f"{getattr(candidate, name):,} for {_LIMITS[name]}, and the margin"
+        lines.append(f"  about {change}" if change.startswith("--") else f"  {change}")
+    return "\n".join(lines)
+
+
+def _needs(candidate: Candidate, requirement: Requirement) -> str:
+    return f"{candidate.needs:.{2 if requirement.channel.kind == 'awgn' else 4}f}"
+
+
+def _three_digits(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"

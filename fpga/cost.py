@@ -1,0 +1,136 @@
+"""What an estimate and a synthesis both report."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import ClassVar
+
+from ..hw import Throughput, checks_per_frame
+from ..model import Design
+from .devices import Device, Resources, total
+
+
+@dataclass(frozen=True)
+class Figures:
+    """A design's cost and speed on one part.
+
+    Rates are sustained, for frames of the design's length back to back. They come from the timing
+    model and are exact; for an adaptive core they hold at the given mean iterations per step.
+
+    Attributes
+    ----------
+    modules
+        The resources of each part of the core.
+    iterations
+        Iterations per step.
+    memory_bits
+        Posteriors and messages, before they are rounded up to whole RAMs.
+    clock_mhz
+        The clock behind `megabits_per_second`, or None if there is none.
+    exact_rate
+        Whether k is the code's true dimension, which takes an elimination on first use. Otherwise
+        it is n less the number of checks, which is a few bits too low if checks are dependent.
+    """
+
+    design: Design = field(repr=False)
+    device: Device
+    modules: dict[str, Resources]
+    timing: Throughput
+    iterations: float
+    memory_bits: int
+    clock_mhz: float | None
+    exact_rate: bool = True
+    synthesized: ClassVar[bool] = False
+    """Whether the resources were measured, and not estimated."""
+
+    @cached_property
+    def resources(self) -> Resources:
+        """The whole core's."""
+        return total(self.modules.values())
+
+    @property
+    def luts(self) -> int:
+        """LUT sites: logic, carry cells, LUT RAM, shift registers and inverters."""
+        return self.resources.luts
+
+    @property
+    def flip_flops(self) -> int:
+        """Flip-flops outside the block RAMs."""
+        return self.resources.flip_flops
+
+    @property
+    def block_rams(self) -> int:
+        """18 Kb blocks; a RAMB36 counts as two."""
+        return self.resources.block_rams
+
+    @property
+    def shortages(self) -> list[str]:
+        """Each resource of the part that runs out."""
+        return self.device.shortages(self.resources)
+
+    @property
+    def fits(self) -> bool:
+        """Whether no resource runs out."""
+        return not self.shortages
+
+    @cached_property
+    def information_bits(self) -> int:
+        """k, of one frame."""
+        if not self.exact_rate:
+            return max(self.design.code.n - checks_per_frame(self.design), 0)
+        from ..model.codes import encoder_for
+
+        return encoder_for(self.design.code).k
+
+    @property
+    def utilization(self) -> float:
+        """The share of lane-cycles that update a check of the code."""
+        return self.timing.utilization
+
+    @property
+    def edge_updates_per_cycle(self) -> float:
+        """Messages updated per cycle."""
+        return self.timing.edge_updates_per_cycle
+
+    @property
+    def info_bits_per_cycle(self) -> float:
+        """Information bits decoded per cycle."""
+        return self.information_bits / self.timing.cycles_per_frame
+
+    @property
+    def latency_cycles(self) -> float:
+        """From a position's first input beat to its last output beat."""
+        return self.timing.latency_cycles
+
+    @property
+    def edge_updates_per_info_bit(self) -> float | None:
+        """The decoding complexity: W·I·dv for each code bit, over the rate. None at rate 0."""
+        updates = self.design.chain.edge_count * self.design.schedule.window * self.iterations
+        return updates / self.information_bits if self.information_bits else None
+
+    @property
+    def edge_updates_per_cycle_per_1000_luts(self) -> float:
+        """Decoding per area."""
+        return 1000 * self.edge_updates_per_cycle / self.luts
+
+    @property
+    def megabits_per_second(self) -> float | None:
+        """Information rate at `clock_mhz`."""
+        return self.clock_mhz and self.clock_mhz * self.info_bits_per_cycle
+
+    def summary(self) -> dict[str, object]:
+        """Every figure by name, as `--json` prints them."""
+        names = (
+            *Resources._fields,
+            *("memory_bits", "fits", "shortages", "iterations", "utilization"),
+            *("edge_updates_per_cycle", "info_bits_per_cycle", "latency_cycles"),
+            *("edge_updates_per_info_bit", "edge_updates_per_cycle_per_1000_luts"),
+            *("clock_mhz", "megabits_per_second"),
+        )
+        return {
+            "target": self.device.target,
+            "device": self.device.name,
+            **{name: getattr(self, name) for name in names},
+            "cycles_per_frame": self.timing.cycles_per_frame,
+            "capacity": self.device.capacity._asdict(),
+            "modules": {name: part._asdict() for name, part in self.modules.items()},
+        }

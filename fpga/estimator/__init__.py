@@ -1,0 +1,1 @@
+"""FPGA cost from a design's structure, with no tool run."""

@@ -1,0 +1,128 @@
+"""What the control logic must never do, as signals beside a core."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from amaranth.hdl import Cat, ClockDomain, Const, Fragment, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+
+from ...hw import Core
+from ...hw.blocks.logic import lookup, named, register
+from ...model import Design
+
+LEMMA = "sequencer_in_range"
+"""The property that the others lean on. Without it, induction starts from impossible states."""
+
+
+class Property(NamedTuple):
+    """A signal that must stay high, and how many cycles of history it depends on."""
+
+    holds: Signal
+    history: int
+
+
+class Harness:
+    """A core whose lanes and rotators are replaced by free inputs, with its properties.
+
+    Reset is forced in the first cycle, and free after it.
+
+    Attributes
+    ----------
+    core, module
+        The core, and the module around it.
+    reset, inputs
+        The free reset, and every other free signal.
+    started
+        Low in the first cycle only.
+    properties
+        Each property by name.
+    covers
+        Situations that the properties are about. If one never came up, they would say nothing.
+    """
+
+    def __init__(self, design: Design) -> None:
+        self.inputs: list[Any] = []
+        self.properties: dict[str, Property] = {}
+        self.covers: dict[str, Value] = {}
+        self.core = Core(design, place=self._cut)
+        self.inputs += _ports(self.core, wiring.In)
+
+        self.module = m = Module()
+        m.domains.sync = self._domain = ClockDomain("sync")
+        m.submodules.core = self._fragment = Fragment.get(self.core, None)
+        self.reset = Signal(name="reset")
+        self.started = register(m, Const(1), "started")
+        m.d.comb += self._domain.rst.eq(self.reset | ~self.started)
+        self._sequencer()
+        self._output()
+        self._memories()
+
+    @property
+    def ports(self) -> list[Any]:
+        """The clock, the free signals and the properties."""
+        outputs = [holds for holds, _ in self.properties.values()]
+        return [self._domain.clk, self.reset, *self.inputs, self.started, *outputs]
+
+    def _cut(self, kind: str, component: Any) -> Module:
+        self.inputs += _ports(component, wiring.Out)
+        return Module()
+
+    def _require(self, name: str, holds: Value, history: int) -> None:
+        self.properties[name] = Property(named(self.module, holds | ~self.started, name), history)
+
+    def _sequencer(self) -> None:
+        program, size = self.core.program, self.core.design.schedule.window
+        state = _registers(self._fragment, "sequencer")
+        window = _registers(self._fragment, "sequencer", "window")
+        index, age, word = state["pass_index"], state["age"], state["word"]
+        advancing, running, sweeping = state["advancing"], state["running"], state["sweeping"]
+        pausing = state["waiting"] != 0
+        facts = [
+            advancing + running + pausing == 1,
+            index < len(program.passes),
+            word < program.depth,
+            sweeping == (index >= len(program.exchange)),
+            Mux(sweeping, age < size, age == program.final_age),
+            ~advancing | (index == 0),
+            running | (word == 0),
+            ~(pausing & sweeping) | (age == 0),
+            state["waiting"] <= lookup([current.idle for current in program.passes], index),
+            window["head"] < program.slots,
+            window["check_head"] < size,
+        ]
+        self._require(LEMMA, Cat(facts).all(), 1)
+
+    def _output(self) -> None:
+        m, core, reset = self.module, self.core, self._domain.rst
+        valid, ready = core.m_axis_tvalid, core.m_axis_tready
+        beat = Cat(valid, core.m_axis_tdata, core.m_axis_tlast, core.m_axis_tuser)
+        stalled = register(m, valid & ~ready & ~reset, "stalled")
+        self._require("output_holds", ~stalled | (beat == register(m, beat, "last_beat")), 1)
+        self._require("silent_after_reset", ~(register(m, reset, "was_reset") & valid), 1)
+        self.covers["a frame's last beat leaves after a stall"] = (
+            stalled & ready & core.m_axis_tlast
+        )
+        self.covers["reset comes while a beat is offered"] = reset & valid
+
+    def _memories(self) -> None:
+        program = self.core.program
+        for name, ram in zip(program.memories, self.core.rams, strict=True):
+            clashes = [write & (address == ram.read_address) for write, address in ram.pending]
+            safe = ~(ram.read & Cat(clashes).any())
+            self._require(f"{name}_never_read_in_flight", safe, program.stages.write)
+            writing = Cat(write for write, _ in ram.pending).any()
+            self.covers[f"{name} is read while a write is in flight"] = ram.read & writing
+
+
+def _ports(component: Any, flow: Any) -> Iterator[Any]:
+    for _, member, value in component.signature.flatten(component):
+        if member.flow == flow:
+            yield Value.cast(value)
+
+
+def _registers(fragment: Any, *path: str) -> dict[str, Any]:
+    """The registers of a submodule, by name."""
+    for name in path:
+        fragment = next(child for child, label, _ in fragment.subfragments if label == name)
+    statements = fragment.statements["sync"]
+    return {signal.name: signal for each in statements for signal in each._lhs_signals()}

@@ -1,0 +1,1 @@
+"""Verilog through Yosys and nextpnr: measured cost, clock and bitstreams."""

@@ -1,0 +1,127 @@
+"""A self-test for the ULX3S board: the core, stored frames, and LEDs for pass and fail."""
+
+import os
+import shutil
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import jinja2
+from amaranth.lib.wiring import Out
+
+from ...gen import Vector, sample_vectors, top_name, verilog_text
+from ...hw import core_ports, run_cycles
+from ...model import Design, InputError
+from ..devices import find_device
+from ..estimator.estimation import estimate
+from . import tools
+from .flow import Implementation, check_request, implementation_of, run_yosys
+from .routing import DoesNotFit, place_and_route
+from .workspace import BITSTREAM, CONFIGURATION, PINS, SOURCE, workspace
+
+TOP = "scwave_selftest"
+BOARD_MHZ = 25.0
+BOARD_SPEED_GRADE = 6
+
+_TEMPLATES = Path(__file__).parents[1] / "templates"
+
+
+class _Table(NamedTuple):
+    width: int
+    words: list[int]
+
+
+@dataclass(frozen=True)
+class Bitstream:
+    """The bitstream, the Verilog that it was made from, and what it occupies."""
+
+    path: Path
+    verilog: Path
+    implementation: Implementation
+
+
+def self_test_verilog(design: Design, vectors: Sequence[Vector] | None = None) -> str:
+    """The core, and the module `TOP` that tests it on `vectors`; by default `sample_vectors`."""
+    vectors = sample_vectors(design) if vectors is None else vectors
+    if not vectors:
+        raise InputError("the self-test has no frame to send: give at least one vector")
+    ports, schedule = core_ports(design), design.schedule
+    widths = {name: port.shape for name, port in ports.items()}
+    sent, received = widths["s_axis_tdata"], widths["m_axis_tdata"]
+    tables = {"stimulus": _Table(sent + 1, []), "beat": _Table(received + 3, [])}
+    checks = {
+        "beat": ("m_axis_tvalid && m_axis_tready", "{m_axis_tuser, m_axis_tlast, m_axis_tdata}")
+    }
+    settings = {"iterations": schedule.iterations}
+    for vector in vectors:
+        for name, words, mark in (
+            ("stimulus", vector.inputs, 1 << sent),
+            ("beat", vector.outputs, (vector.tuser << 1 | 1) << received),
+        ):
+            tables[name].words.extend([*words[:-1], words[-1] | mark])
+    if schedule.adaptive:
+        low, high = widths["status_iterations"], widths["status_unsatisfied"]
+        reports = [(last << high | odd) << low | n for v in vectors for n, odd, last in v.status]
+        tables["report"] = _Table(low + high + 1, reports)
+        checks["report"] = ("status_valid", "{status_last, status_unsatisfied, status_iterations}")
+        settings["budget"] = schedule.budget
+
+    # Stalls and the gaps that they leave between frames cannot stretch a round this far.
+    patience = 4 * run_cycles(design, [vector.iterations for vector in vectors])
+    template = jinja2.Template(
+        (_TEMPLATES / "selftest.v.jinja").read_text(encoding="utf-8"),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        keep_trailing_newline=True,
+    )
+    wrapper = template.render(
+        top=TOP,
+        decoder=top_name("scwave"),
+        outputs={name: widths[name] for name, port in ports.items() if port.flow == Out},
+        settings={name: f"{widths[name]}'d{value}" for name, value in settings.items()},
+        tables=tables,
+        checks=checks,
+        patience_bits=patience.bit_length(),
+    )
+    return f"{verilog_text(design)}\n{wrapper}"
+
+
+def build_self_test(
+    design: Design,
+    folder: str | os.PathLike[str],
+    target: str = "ecp5",
+    *,
+    seed: int = 1,
+    on_step: Callable[[str], None] = lambda step: None,
+) -> Bitstream:
+    """Write the self-test's bitstream into `folder`, with its source, pins and logs.
+
+    `target` is the board's part. Raises `InputError` if the self-test does not fit it, and
+    `ToolError` if it misses the board's clock.
+    """
+    device = find_device(target)
+    if device.target != "ecp5":
+        raise InputError(f"the ULX3S has no {device.name}: give its part, such as ECP5-85F")
+    versions = check_request(device, True, BOARD_MHZ, seed)
+    # The vectors grow with the core, so a hopeless one is turned away before they are made.
+    needed = estimate(design, device.name).resources
+    if any(size > 2 * limit for size, limit in zip(needed, device.capacity, strict=True)):
+        raise DoesNotFit(device, [f"{text} by the estimate" for text in device.shortages(needed)])
+
+    with workspace(folder) as work:
+        on_step("Verilog")
+        verilog = self_test_verilog(design)
+        on_step("Yosys")
+        netlist = run_yosys(verilog, TOP, device, work)
+        made = implementation_of(netlist, device, versions)
+        if made.shortages:
+            raise DoesNotFit(device, made.shortages)
+        on_step("nextpnr")
+        shutil.copyfile(_TEMPLATES / "ulx3s.lpf", work / PINS)
+        options = ["--speed", str(BOARD_SPEED_GRADE), "--seed", str(seed)]
+        options += ["--lpf", PINS, "--textcfg", CONFIGURATION]
+        made = replace(made, routing=place_and_route(work, device, options, netlist.signal_of))
+        on_step("ecppack")
+        tools.run("ecppack", ["--compress", CONFIGURATION, BITSTREAM], work)
+    return Bitstream(Path(folder, BITSTREAM), Path(folder, SOURCE), made)

@@ -1,0 +1,1 @@
+"""Arithmetic, rotators and memories. None of them knows the schedule."""

@@ -1,0 +1,179 @@
+"""The arithmetic of one check."""
+
+from typing import NamedTuple
+
+from amaranth.hdl import Cat, Module, Mux, Value
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from ...model.arithmetic import NORMALIZATION_BITS
+from .logic import KEEP_REGISTERS, delayed, lookup, named, register, taps, times
+from .minima import Minima
+from .words import Words
+
+TABLE_BITS = 4
+"""Magnitudes up to this width come from a truth table, and wider ones from an adder."""
+
+
+class LaneTiming:
+    """When each port of a `Lane` is due, in cycles after its `posteriors`."""
+
+    def __init__(self, words: Words) -> None:
+        self.state = -1
+        self.odd = 1
+        self.extrinsic = 1
+        self.magnitude = self.extrinsic + 1
+        self.minima = self.magnitude + Minima.delay_for(words.inputs)
+        self.result = self.minima + 1
+        self.delay = self.result + 1
+
+
+class _Messages(NamedTuple):
+    """A check's messages, one LUT away from the adders; a six-input LUT absorbs even that."""
+
+    first: Value
+    second: Value
+    smallest: Value
+    signs: Value
+
+    def taken_from(self, value: Value, edge: int) -> Value:
+        """`value` less the message of `edge`."""
+        magnitude, negative = Mux(self.smallest[edge], self.second, self.first), self.signs[edge]
+        ones = Cat(magnitude ^ negative.replicate(len(magnitude)), negative)
+        # An extra low bit borrows the 1 that turns a ones' complement into a negative number.
+        return (Cat(0, value).as_signed() - Cat(negative, ones).as_signed())[1 : 1 + len(value)]
+
+
+class Lane(wiring.Component):
+    """Updates one check per cycle, and never stalls.
+
+    For each edge, T = posterior - old message; the new message is the product of the other edges'
+    signs times the rule's magnitude of their minimum; and the new posterior is T + new message.
+
+    Parameters
+    ----------
+    words
+        The datapath's formats.
+
+    Attributes
+    ----------
+    posteriors : In
+        One per bank. The other ports' times are counted from this one's, in `timing`.
+    state : In
+        The check's old messages, at `timing.state`.
+    load : In
+        With `posteriors`: make every new posterior equal to `llr`. Channel values enter the
+        memories this way, as a message added to zero, which saves a multiplexer on every bank.
+    llr : In
+        At `timing.minima`.
+    odd : Out
+        Whether the posteriors' signs break the check, at `timing.odd`.
+    new_state : Out
+        At `timing.result`.
+    new_posteriors : Out
+        At `timing.delay`.
+    carry : In, new_carry : Out
+        Only if `words.carries`: the check's edges in earlier passes, with `posteriors`, and the
+        same with this pass's edges included, at `timing.result`.
+    """
+
+    def __init__(self, words: Words) -> None:
+        self.words = words
+        self.timing = LaneTiming(words)
+        posteriors = data.ArrayLayout(words.posterior, words.banks)
+        ports = {
+            "posteriors": In(posteriors),
+            "state": In(words.state),
+            "load": In(1),
+            "llr": In(words.llr),
+            "odd": Out(1),
+            "new_state": Out(words.state),
+            "new_posteriors": Out(posteriors),
+        }
+        if words.carries:
+            ports |= {"carry": In(words.carry), "new_carry": Out(words.carry)}
+        super().__init__(ports)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        words, timing = self.words, self.timing
+        edges = range(words.banks)
+        m.submodules.minima = minima = Minima(words.inputs, words.limit)
+
+        state = self.state
+        old = self._unpack(m, state.first, state.second, state.index, state.signs, "old")
+        old = old._replace(signs=named(m, ~old.signs, "old_negative"))
+        extrinsics = []
+        for edge in edges:
+            total = Mux(self.load, 0, old.taken_from(self.posteriors[edge], edge))
+            extrinsic = register(m, total, f"extrinsic{edge}")
+            wait = timing.result - timing.extrinsic
+            extrinsics.append(taps(m, extrinsic, wait, f"extrinsic{edge}", attrs=KEEP_REGISTERS))
+            # With the limit as the initial value too, the flip-flops' own set input clips.
+            magnitude = self._magnitude(m, extrinsic, edge)
+            magnitude = register(m, magnitude, f"magnitude{edge}", init=words.limit)
+            m.d.comb += minima.magnitudes[edge].eq(magnitude)
+
+        def negatives(time: int) -> Value:
+            return Cat(line[time - timing.extrinsic][-1] for line in extrinsics)
+
+        odd = Cat(self.posteriors[edge][-1] for edge in edges).xor()
+        negative = register(m, negatives(timing.minima - 1).xor(), "negative")
+        if words.carries:
+            carry = taps(m, self.carry, timing.minima, "carry")
+            odd ^= self.carry.odd
+            negative ^= carry[timing.minima].negative
+            m.d.comb += minima.magnitudes[words.banks].eq(carry[timing.magnitude].magnitude)
+            so_far = Cat(minima.first, negative, delayed(m, self.odd, timing.minima - 1, "odd"))
+            m.d.comb += self.new_carry.eq(register(m, so_far, "so_far"))
+        m.d.comb += self.odd.eq(register(m, odd, "parity"))
+
+        load = delayed(m, self.load, timing.minima, "load")
+        first, second = (
+            Mux(load, self.llr.magnitude, self._normalize(minimum))
+            for minimum in (minima.first, minima.second)
+        )
+        product = named(m, Mux(load, self.llr.negative, negative), "product")
+        # The new message is negated and subtracted. Synthesis may swap an addition's operands, and
+        # then cannot absorb the message's selection into the adder's LUTs.
+        flipped = ~(negatives(timing.minima) ^ product.replicate(words.banks))
+        new = self._unpack(m, first, second, minima.index, flipped, "new")
+        for edge in edges:
+            total = register(m, new.taken_from(extrinsics[edge][-1], edge), f"posterior{edge}")
+            m.d.comb += self.new_posteriors[edge].eq(total)
+        m.d.comb += [
+            self.new_state.first.eq(new.first),
+            self.new_state.second.eq(new.second),
+            self.new_state.index.eq(register(m, minima.index, "new_index")),
+            self.new_state.signs.eq(new.signs),
+        ]
+        return m
+
+    def _unpack(
+        self, m: Module, first: Value, second: Value, index: Value, signs: Value, name: str
+    ) -> "_Messages":
+        """Register a check's messages, with the index decoded."""
+        smallest = Cat(index == edge for edge in range(self.words.banks))
+        fields = zip((first, second, smallest, signs), _Messages._fields, strict=True)
+        return _Messages(*(register(m, value, f"{name}_{field}") for value, field in fields))
+
+    def _magnitude(self, m: Module, value: Value, edge: int) -> Value:
+        """min(max(|value| - offset, 0), limit), which commutes with taking minima."""
+        words, rule = self.words, self.words.arithmetic
+        bits = (rule.clip - 1).bit_length()
+        upper = value[bits:]
+        large = named(m, upper.any() & ~upper.all(), f"large{edge}")
+        if bits <= TABLE_BITS:
+            sizes = [*range(1 << bits), *range(1 << bits, 0, -1)]
+            table = [min(max(size - rule.offset, 0), words.limit) for size in sizes]
+            small = lookup(table, named(m, Cat(value[:bits], value[-1]), f"short{edge}"))
+        else:
+            sign = value[-1]
+            reduced = (value[:bits] ^ sign.replicate(bits)) + sign - rule.offset
+            reduced = named(m, reduced, f"reduced{edge}")
+            small = Mux(reduced < 0, 0, Mux(reduced > words.limit, words.limit, reduced))
+        return Mux(large, words.limit, small)[: words.limit.bit_length()]
+
+    def _normalize(self, minimum: Value) -> Value:
+        rule = self.words.arithmetic
+        return times(minimum, rule.numerator)[NORMALIZATION_BITS:][: rule.message_bits - 1]

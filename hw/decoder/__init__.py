@@ -1,0 +1,1 @@
+"""The window processor: its controller, its memories and its ports."""

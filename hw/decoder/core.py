@@ -1,0 +1,137 @@
+"""The sliding-window decoder."""
+
+from collections.abc import Callable
+from typing import Any
+
+from amaranth.hdl import Cat, Module, Value
+from amaranth.lib import wiring
+
+from ...model import Design
+from ..blocks.lane import Lane
+from ..blocks.logic import delayed, named, register
+from ..blocks.ram import Ram
+from ..blocks.rotator import Rotator
+from ..planning.program import Program
+from .bank import Bank
+from .checks import CheckMemory
+from .intake import Intake
+from .outlet import Outlet
+from .ports import core_ports
+from .sequencer import Sequencer
+from .status import Status
+
+Place = Callable[[str, Any], Any]
+
+
+class Core(wiring.Component):
+    """A pipelined window processor that updates `design.lanes` checks per cycle.
+
+    Memory depends on the window and never on the frame length, which follows TLAST. Either stream
+    may stall at any time without changing a bit. `timing` gives the cycle counts.
+
+    Parameters
+    ----------
+    design
+        The code, arithmetic, schedule and lanes.
+    place
+        Called with a kind, "lane" or "rotator", and a component; its result becomes the submodule.
+        All components of one kind are alike, so a generator can emit one and instantiate it.
+
+    Attributes
+    ----------
+    s_axis_*, m_axis_*, iterations, busy, budget, status_*
+        The ports, as `core_ports` lists them and the datasheet describes them.
+    rams
+        After elaboration, the memories of posteriors and checks, for formal checks.
+    """
+
+    def __init__(self, design: Design, place: Place = lambda kind, component: component) -> None:
+        self.design, self.place = design, place
+        self.program = Program(design)
+        self.rams: list[Ram] = []
+        super().__init__(core_ports(design))
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        program, stages = self.program, self.program.stages
+        m.submodules.sequencer = sequencer = Sequencer(program)
+        m.submodules.intake = intake = Intake(program)
+        m.submodules.outlet = outlet = Outlet(program)
+        odd = self._datapath(m, sequencer, intake, outlet)
+        violated = register(m, odd.any(), "violated")
+
+        beat = outlet.sink.payload
+        m.d.comb += [
+            sequencer.source.valid.eq(self.s_axis_tvalid),
+            sequencer.source.payload.eq(self.s_axis_tlast),
+            self.s_axis_tready.eq(sequencer.source.ready),
+            intake.beat.eq(self.s_axis_tdata),
+            intake.taken.eq(self.s_axis_tready),
+            sequencer.iterations.eq(self.iterations),
+            sequencer.room.eq(outlet.room),
+            outlet.reserve.eq(sequencer.reserve),
+            outlet.command.eq(sequencer.output),
+            outlet.violated.eq(violated),
+            self.m_axis_tdata.eq(beat.bits),
+            self.m_axis_tlast.eq(beat.last),
+            self.m_axis_tuser.eq(Cat(beat.failed, beat.truncated)),
+            self.m_axis_tvalid.eq(outlet.sink.valid),
+            outlet.sink.ready.eq(self.m_axis_tready),
+            self.busy.eq(sequencer.busy | outlet.busy),
+        ]
+        if self.design.schedule.adaptive:
+            m.submodules.status = status = Status(program)
+            wait = stages.violated - stages.operation
+            guard = delayed(m, sequencer.output.guard, wait, "guard", reset=True)
+            m.d.comb += [
+                sequencer.violated.eq(guard & violated),
+                sequencer.budget.eq(self.budget),
+                status.command.eq(sequencer.output),
+                status.odd.eq(odd),
+                self.status_valid.eq(status.valid),
+                self.status_iterations.eq(status.iterations),
+                self.status_unsatisfied.eq(status.unsatisfied),
+                self.status_last.eq(status.last),
+            ]
+        return m
+
+    def _datapath(self, m: Module, sequencer: Sequencer, intake: Intake, outlet: Outlet) -> Value:
+        """Join banks, rotators, lanes and the checks' memory. Returns each lane's parity."""
+        program, words, stages = self.program, self.program.words, self.program.stages
+        lanes = [Lane(words) for _ in range(self.design.lanes)]
+        banks = [Bank(program, number) for number in range(words.banks)]
+        m.submodules.checks = checks = CheckMemory(program)
+        m.d.comb += checks.command.eq(sequencer.checks)
+        self.rams = [bank.ram for bank in banks] + checks.rams
+
+        aligned = []
+        for number, bank in enumerate(banks):
+            rotator = Rotator(words, len(lanes))
+            m.submodules[f"bank{number}"] = bank
+            m.submodules[f"rotator{number}"] = self.place("rotator", rotator)
+            aligned.append(rotator.rotated)
+            m.d.comb += [
+                bank.command.eq(sequencer.banks),
+                rotator.word.eq(bank.word),
+                rotator.amount.eq(bank.amount),
+                rotator.present.eq(bank.present),
+                bank.new_word.eq(Cat(lane.new_posteriors[number] for lane in lanes)),
+            ]
+        m.d.comb += outlet.signs.eq(Cat(word[i][-1] for word in aligned for i in range(len(lanes))))
+
+        load = delayed(m, sequencer.exchanging, stages.aligned - stages.operation, "exchanging")
+        shared = {"llr": intake.llrs, "state": checks.state}
+        m.d.comb += checks.new_state.eq(Cat(lane.new_state for lane in lanes))
+        if words.carries:
+            shared["carry"] = checks.carry
+            m.d.comb += checks.new_carry.eq(Cat(lane.new_carry for lane in lanes))
+        for number, lane in enumerate(lanes):
+            m.submodules[f"lane{number}"] = self.place("lane", lane)
+            m.d.comb += [
+                lane.posteriors.eq(Cat(word[number] for word in aligned)),
+                lane.load.eq(load),
+            ]
+            for name, fields in shared.items():
+                port = Value.cast(getattr(lane, name))
+                m.d.comb += port.eq(fields.word_select(number, len(port)))
+        return named(m, Cat(lane.odd for lane in lanes), "odd")

@@ -1,0 +1,54 @@
+"""What the sequencer tells the rest of the core in each cycle."""
+
+from amaranth.lib import data
+
+from ..blocks.logic import index_bits
+from ..planning.program import Program
+from .ports import ITERATION_BITS
+
+
+def bank_command(program: Program) -> data.StructLayout:
+    """The part of an operation that every bank gets. `slot` and `present` are indexed by delay."""
+    width, slot = program.design.chain.width, index_bits(program.slots)
+    return data.StructLayout(
+        {
+            "index": index_bits(len(program.passes)),  # the pass
+            "word": index_bits(program.depth),  # of the checks, before any shift
+            "slot": data.ArrayLayout(slot, width),
+            "present": width,
+            "update": 1,  # write back what is read
+            "load": 1,  # write the pass's column to slot `head`
+            "head": slot,
+        }
+    )
+
+
+def check_command(program: Program) -> data.StructLayout:
+    """The part of an operation that addresses the checks' own memories."""
+    return data.StructLayout(
+        {
+            "layer": index_bits(len(program.design.chain.layers)),
+            "slot": index_bits(program.design.schedule.window),
+            "word": index_bits(program.depth),
+            "read": 1,  # low on a check's first visit, when its messages are zero
+            "write": 1,
+            "carry_in": 1,
+            "carry_out": 1,
+        }
+    )
+
+
+def output_command(program: Program) -> data.StructLayout:
+    """The part of an operation that says what to do with decided bits and their parity."""
+    return data.StructLayout(
+        {
+            "emit": 1,  # send out the signs of `bank`
+            "bank": index_bits(program.words.banks),
+            "last": 1,  # with `closing`: of the frame
+            "truncated": 1,
+            "syndrome": 1,  # the parity is that of final bits
+            "guard": 1,  # the parity decides whether the window moves
+            "closing": 1,  # the last operation on a final check position
+            "iterations": ITERATION_BITS,  # that this position had as the oldest
+        }
+    )

@@ -1,0 +1,217 @@
+"""The controller: walks through the program, one operation per cycle."""
+
+from collections.abc import Callable
+from operator import attrgetter
+
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..blocks.logic import index_bits, lookup, named, register, select, subtract_modulo
+from ..planning.passes import Pass
+from ..planning.program import Program
+from .operation import bank_command, check_command, output_command
+from .pacer import Pacer
+from .ports import BUDGET_BITS, ITERATION_BITS
+from .window import Window
+
+
+class Sequencer(wiring.Component):
+    """Issues operations; nothing behind it can stall.
+
+    An operation that exchanges a beat waits here until the source has one and the output queue has
+    room for its result. No other operation ever waits.
+
+    Attributes
+    ----------
+    source : In
+        The handshake of the input stream, with TLAST as the payload.
+    room : In, reserve : Out
+        The output queue has a free place; an operation takes it.
+    iterations, budget : In
+        The run-time limits. A fixed schedule ignores `budget`.
+    violated : In
+        An operation marked `guard` found an odd parity.
+    banks, checks, output : Out
+        The operation, one cycle after it is issued.
+    exchanging : Out
+        With the operation: it belongs to the exchange.
+    busy : Out
+        Some position is in the core.
+    """
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self._index = Signal(index_bits(len(program.passes)), name="pass_index")
+        self._age = Signal(index_bits(program.final_age + 1), init=program.final_age, name="age")
+        self._word = Signal(index_bits(program.depth), name="word")
+        self._sweeping = Signal(name="sweeping")
+        super().__init__(
+            {
+                "source": In(stream.Signature(1)),
+                "room": In(1),
+                "reserve": Out(1),
+                "iterations": In(ITERATION_BITS),
+                "budget": In(BUDGET_BITS),
+                "violated": In(1),
+                "banks": Out(bank_command(program)),
+                "checks": Out(check_command(program)),
+                "output": Out(output_command(program)),
+                "exchanging": Out(1),
+                "busy": Out(1),
+            }
+        )
+
+    def _table(self, m: Module, name: str, field: Callable[[Pass], int] | None = None) -> Value:
+        """A property of the current pass; by default, its attribute `name`."""
+        values = [int((field or attrgetter(name))(current)) for current in self.program.passes]
+        return named(m, lookup(values, self._index), f"pass_{name}")
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        program, schedule = self.program, self.program.design.schedule
+        m.submodules.window = window = Window(program)
+        m.submodules.pacer = pacer = Pacer(schedule)
+
+        issue = Signal()
+        running = Signal()
+        last_word = named(m, self._word == program.depth - 1, "last_word")
+        closing = named(m, last_word & (self._index == len(program.exchange) - 1), "closing")
+        column = self._table(m, "has_column", lambda p: p.column is not None)
+        wants_beat = named(m, column & window.live[0] & ~window.last[0], "wants_beat")
+        emits = named(m, column & window.live[-1], "emits")
+        free = named(m, running & (self.room | ~emits), "free")
+        m.d.comb += [
+            self.source.ready.eq(free & wants_beat),
+            issue.eq(free & (self.source.valid | ~wants_beat)),
+            self.reserve.eq(issue & emits),
+            window.offered.eq(self.source.valid),
+            window.close.eq(self.source.valid & self.source.ready & self.source.payload),
+            window.cut.eq(~closing),
+            pacer.iterations.eq(self.iterations),
+            pacer.advance.eq(window.advance),
+            self.busy.eq(window.live.any()),
+        ]
+        if schedule.adaptive:
+            m.d.comb += [
+                pacer.budget.eq(self.budget),
+                pacer.violated.eq(self.violated),
+                pacer.renew.eq(window.last_check[schedule.window - 1]),
+            ]
+        self._walk(m, window, pacer, issue, running, last_word)
+        self._describe(m, window, pacer, issue, column, closing)
+        return m
+
+    def _walk(
+        self,
+        m: Module,
+        window: Window,
+        pacer: Pacer,
+        issue: Value,
+        running: Value,
+        last_word: Value,
+    ) -> None:
+        """Count words, positions and passes."""
+        program, size = self.program, self.program.design.schedule.window
+        index, age, word, sweeping = self._index, self._age, self._word, self._sweeping
+        first_sweep = len(program.exchange)
+        idle = self._table(m, "idle")
+        waiting = Signal(len(idle))
+        advancing = Signal(init=1)
+        done = Signal()
+        m.d.comb += window.advance.eq(advancing)
+
+        with m.If(advancing & window.occupied):
+            m.d.sync += [advancing.eq(0), running.eq(1)]
+        with m.If(waiting != 0):
+            m.d.sync += waiting.eq(waiting - 1)
+            m.d.comb += done.eq(waiting == 1)
+        with m.If(issue):
+            m.d.sync += word.eq(Mux(last_word, 0, word + 1))
+            with m.If(last_word & sweeping & (age != 0)):
+                m.d.sync += age.eq(age - 1)
+            with m.Elif(last_word & (idle != 0)):
+                m.d.sync += [waiting.eq(idle), running.eq(0)]
+            with m.Elif(last_word):
+                m.d.comb += done.eq(1)
+
+        exchanged = named(m, index == first_sweep - 1, "exchanged")
+        iterated = named(m, index == len(program.passes) - 1, "iterated")
+        iterate = named(m, Mux(sweeping, pacer.again, window.checks[:size].any()), "iterate")
+        m.d.comb += pacer.finish.eq(done & iterated)
+        with m.If(done):
+            m.d.sync += running.eq(1)
+            with m.If(~(exchanged | iterated)):
+                m.d.sync += [index.eq(index + 1), age.eq(Mux(sweeping, size - 1, age))]
+            with m.Elif(iterate):
+                m.d.sync += [index.eq(first_sweep), age.eq(size - 1), sweeping.eq(1)]
+            with m.Else():
+                m.d.sync += [index.eq(0), age.eq(program.final_age), sweeping.eq(0)]
+                m.d.sync += [running.eq(0), advancing.eq(1)]
+
+    def _describe(
+        self, m: Module, window: Window, pacer: Pacer, issue: Value, column: Value, closing: Value
+    ) -> None:
+        """Register the operation that the counters stand for."""
+        program, design = self.program, self.program.design
+        schedule, age, sweeping = design.schedule, self._age, self._sweeping
+        banks, checks, output = self.banks, self.checks, self.output
+        size, final = schedule.window, program.final_age
+
+        def at_age(flags: Value) -> Value:
+            return select(list(flags[: final + 1]), age)
+
+        parity = self._table(m, "parity")
+        takes_part = issue
+        if schedule.adaptive:
+            # Only the oldest position's frame iterates more than once, so frames stay independent.
+            own = Cat(
+                window.checks[size - 1] & (window.last_check[a + 1 : size] == 0)
+                for a in range(size)
+            )
+            owned = named(m, select(list(register(m, own, "own", reset=True)), age), "owned")
+            takes_part = named(m, issue & (pacer.first | owned), "takes_part")
+            in_guard = sweeping & owned
+            if size > schedule.guard:
+                in_guard &= age >= size - schedule.guard
+            m.d.sync += output.guard.eq(issue & parity & in_guard)
+            # A position's bits are final w steps after it was the oldest.
+            history = Signal(ITERATION_BITS * design.chain.width)
+            with m.If(window.advance):
+                m.d.sync += history.eq(Cat(pacer.count, history))
+            m.d.sync += output.iterations.eq(history[-ITERATION_BITS:])
+        else:
+            m.d.sync += [output.guard.eq(0), output.iterations.eq(0)]
+
+        slot = named(m, subtract_modulo(window.head, age, program.slots), "slot")
+        for delay in range(design.chain.width):
+            older = [(s - delay) % program.slots for s in range(program.slots)]
+            m.d.sync += [
+                banks.slot[delay].eq(lookup(older, slot) if delay else slot),
+                banks.present[delay].eq(takes_part & at_age(window.live[delay:])),
+            ]
+        update = self._table(m, "update")
+        active = named(m, takes_part & sweeping & at_age(window.checks), "active")
+        fresh = pacer.first & (age == 0) & ~self._table(m, "written")
+        check_age = named(m, Mux(sweeping, age, 0), "check_age")
+        m.d.sync += [
+            banks.index.eq(self._index),
+            banks.word.eq(self._word),
+            banks.update.eq(update),
+            banks.load.eq(issue & column & window.live[0]),
+            banks.head.eq(window.head),
+            checks.layer.eq(self._table(m, "layer", lambda p: p.layer or 0)),
+            checks.slot.eq(subtract_modulo(window.check_head, check_age, size) if size > 1 else 0),
+            checks.word.eq(self._word),
+            checks.read.eq(active & ~fresh),
+            checks.write.eq(active & update),
+            checks.carry_in.eq(issue & self._table(m, "carry_in")),
+            checks.carry_out.eq(issue & self._table(m, "carry_out")),
+            output.emit.eq(self.reserve),
+            output.bank.eq(self._table(m, "bank", lambda p: program.bank_of[p.column or 0])),
+            output.last.eq(window.last[-1]),
+            output.truncated.eq(window.truncated[-1]),
+            output.syndrome.eq(issue & parity & ~sweeping),
+            output.closing.eq(issue & closing & window.checks[final]),
+            self.exchanging.eq(~sweeping),
+        ]

@@ -1,0 +1,70 @@
+"""The adaptive core's report on each check position."""
+
+from amaranth.hdl import Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..blocks.logic import delayed, lookup, register
+from ..planning.program import Program
+from .operation import output_command
+from .ports import ITERATION_BITS, count_bits
+
+GROUP = 4
+"""Lanes whose parities one truth table counts."""
+
+
+class Status(wiring.Component):
+    """Counts the checks that a position's final bits break.
+
+    Attributes
+    ----------
+    command : In
+        At `stages.operation`.
+    odd : In
+        Each lane's parity, at `stages.odd`.
+    valid, iterations, unsatisfied, last : Out
+        One report per check position, no later than the output beat of the same operation.
+    """
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        super().__init__(
+            {
+                "command": In(output_command(program)),
+                "odd": In(program.design.lanes),
+                "valid": Out(1),
+                "iterations": Out(ITERATION_BITS),
+                "unsatisfied": Out(count_bits(program.design)),
+                "last": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        command, stages = self.command, self.program.stages
+        groups = [self.odd[i : i + GROUP] for i in range(0, len(self.odd), GROUP)]
+        counts = [
+            register(m, lookup([v.bit_count() for v in range(1 << len(g))], g), f"group{i}")
+            for i, g in enumerate(groups)
+        ]
+        syndrome = delayed(
+            m, command.syndrome, stages.odd + 1 - stages.operation, "syndrome", reset=True
+        )
+        count = register(m, Mux(syndrome, _total(counts), 0), "count", reset=True)
+
+        wait = stages.odd + 3 - stages.operation
+        total = Signal.like(self.unsatisfied)
+        m.d.sync += total.eq(Mux(self.valid, 0, total) + count)
+        m.d.comb += [
+            self.valid.eq(delayed(m, command.closing, wait, "closing", reset=True)),
+            self.iterations.eq(delayed(m, command.iterations, wait, "iterations")),
+            self.last.eq(delayed(m, command.last, wait, "last")),
+            self.unsatisfied.eq(total),
+        ]
+        return m
+
+
+def _total(terms: list[Value]) -> Value:
+    """A balanced sum, which is narrower and shallower than a chain."""
+    half = len(terms) // 2
+    return _total(terms[:half]) + _total(terms[half:]) if half else terms[0]

@@ -1,0 +1,15 @@
+from .arithmetic import Arithmetic as Arithmetic
+from .channel import Channel as Channel
+from .code import Code as Code
+from .code import Edge as Edge
+from .config.design_file import design_text as design_text
+from .config.design_file import save_design as save_design
+from .config.make import DesignWarning as DesignWarning
+from .config.make import load_design as load_design
+from .config.make import make_design as make_design
+from .config.presets import PRESETS as PRESETS
+from .design import Design as Design
+from .errors import InputError as InputError
+from .errors import ToolError as ToolError
+from .protograph import Protograph as Protograph
+from .schedule import Schedule as Schedule

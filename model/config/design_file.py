@@ -1,0 +1,170 @@
+"""The TOML design file. It holds the shifts themselves, so it means the same code for ever."""
+
+import os
+import reprlib
+import tomllib
+from collections import Counter
+from dataclasses import asdict
+from pathlib import Path
+
+from .. import limits
+from ..code import Code, Edge
+from ..design import Design
+from ..errors import InputError
+from ..protograph import Protograph
+from ..system.files import write_text
+from ..system.text import decode_text, read_bytes, reading
+from .presets import PRESETS
+from .settings import READERS, Settings, checked, suggestion
+
+FORMAT = 1
+
+
+def design_settings(design: Design) -> Settings:
+    """Every key of `design`, as plain values."""
+    code = design.code
+    origin: Settings = {}
+    if code.protograph and is_lift_of(code, code.protograph):
+        triple = code.protograph.triple
+        origin = {"protograph": triple} if triple else {"components": code.protograph.components}
+    return {
+        "name": design.name,
+        **origin,
+        "lift": code.lift,
+        "length": code.length,
+        "tail_biting": code.tail_biting,
+        "punctured": code.punctured,
+        **asdict(design.schedule),
+        **asdict(design.arithmetic),
+        "lanes": design.lanes,
+        "circulants": code.edges,
+    }
+
+
+def design_text(design: Design) -> str:
+    """The design file's content."""
+    lines = ["# An scwave design.", f"format = {FORMAT}"]
+    for key, value in design_settings(design).items():
+        if key == "circulants":
+            lines += ["", "# [block row, block column, delay, shift] for one position"]
+        if key in ("circulants", "components"):
+            lines += [f"{key} = [", *(f"    {_toml(item)}," for item in value), "]"]
+        else:
+            lines.append(f"{key} = {_toml(value)}")
+    return "\n".join(lines) + "\n"
+
+
+def save_design(design: Design, path: str | os.PathLike[str]) -> Path:
+    """Write a design file."""
+    return write_text(path, design_text(design))
+
+
+def _toml(value: object) -> str:
+    """One value on one line; tomli-w alone would give each number of a list its own."""
+    import tomli_w
+
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_toml, value))}]"
+    if isinstance(value, str):
+        value = value.encode(errors="replace").decode()
+    plain = value.item() if hasattr(value, "item") else value
+    return tomli_w.dumps({"x": plain}).removeprefix("x = ").rstrip("\n")
+
+
+def read_settings(path: str | os.PathLike[str]) -> tuple[str, Settings]:
+    """The preset that a design file starts from, and the keys that it sets."""
+    with reading(path) as file:
+        table = _parse(decode_text(read_bytes(file, limits.DESIGN_FILE_BYTES)))
+        _check_format(table.pop("format", FORMAT))
+        if not table:
+            raise InputError('the file sets nothing: add keys, such as protograph = "4,1,1"')
+        preset = table.pop("preset", "reference")
+        if not isinstance(preset, str) or preset not in PRESETS:
+            fix = suggestion(str(preset), PRESETS)
+            raise InputError(f"there is no preset {reprlib.repr(preset)}: {fix}")
+        settings = checked(_flat_keys(table))
+        if "matrix" in settings:
+            settings["matrix"] = file.parent / settings["matrix"]
+        if "circulants" in settings:
+            listed_code(settings)
+        return preset, {"name": file.stem} | settings
+
+
+def _parse(text: str) -> Settings:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        cause = error if isinstance(error, tomllib.TOMLDecodeError) else "a value is too large"
+        raise InputError(
+            f"not a TOML design file: {cause}; write key = value lines with text in straight "
+            "quotes, or give a matrix file with --matrix"
+        ) from None
+
+
+def _check_format(version: object) -> None:
+    if type(version) is not int or version < 1:
+        raise InputError(
+            f"format {reprlib.repr(version)} is not a version number: write format = {FORMAT}"
+        )
+    if version > FORMAT:
+        raise InputError(
+            f"format {version} is newer than {FORMAT}, the latest known here: upgrade scwave"
+        )
+
+
+def _flat_keys(table: Settings) -> Settings:
+    """The same keys, whether spelt `llr-scale` as on the command line or `llr_scale`."""
+    flat: Settings = {}
+    for spelling, value in table.items():
+        key = spelling.replace("-", "_")
+        if isinstance(value, dict):
+            raise InputError(
+                f"{reprlib.repr(spelling)} is a section, which design files do not have: "
+                "remove its heading and keep its keys"
+            )
+        if key not in READERS:
+            fix = suggestion(key, ["format", "preset", *READERS])
+            raise InputError(f"unknown key {reprlib.repr(spelling)}: {fix}")
+        if key in flat:
+            raise InputError(f"{key} is set twice: keep one")
+        flat[key] = value
+    return flat
+
+
+def listed_code(settings: Settings) -> Code:
+    """The code, one position long, whose circulants `settings` lists."""
+    again = "delete the circulants to lift again"
+    if "matrix" in settings:
+        raise InputError("matrix and circulants each describe the code: give one")
+    if "seed" in settings and not settings.keys() & {"memory", "coupling"}:
+        raise InputError(f"seed has no effect on listed circulants: remove it, or {again}")
+    if "lift" not in settings:
+        raise InputError("the circulants have no size: add lift = Z")
+    edges, lift = tuple(Edge(*item) for item in settings["circulants"]), settings["lift"]
+    if (shift := max(edge.shift for edge in edges)) >= lift:
+        raise InputError(
+            f"shift {shift} does not fit the lift {lift}: restore the lift, or {again}"
+        )
+    rows, columns = (1 + max(edge[axis] for edge in edges) for axis in (0, 1))
+    code = Code(rows, columns, lift, edges, protograph=settings.get("protograph"))
+    if code.protograph and not is_lift_of(code, code.protograph):
+        raise InputError(
+            f"the circulants are not a lift of the protograph {code.protograph}: "
+            f"remove the protograph, or {again}"
+        )
+    return code
+
+
+def is_lift_of(code: Code, protograph: Protograph) -> bool:
+    """Whether all protograph nodes have equally many copies, with their degrees at each delay."""
+    array = protograph.array
+    copies = code.columns // array.shape[2]
+    for axis, count in ((0, code.rows), (1, code.columns)):
+        found = [[0] * max(code.width, protograph.width) for _ in range(count)]
+        for edge in code.edges:
+            found[edge[axis]][edge.delay] += 1
+        padding = [0] * (code.width - protograph.width)
+        wanted = [degrees + padding for degrees in array.sum(axis=2 - axis).T.tolist()]
+        if Counter(map(tuple, found)) != Counter(map(tuple, wanted * copies)):
+            return False
+    return True

@@ -1,0 +1,324 @@
+"""A `Design` from a preset or a design file, and the values that override it."""
+
+import os
+import warnings
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from pathlib import Path
+
+from .. import codes, formats, limits
+from ..arithmetic import Arithmetic
+from ..code import Code
+from ..design import Design, check_lanes, check_window
+from ..errors import InputError
+from ..protograph import Protograph
+from ..schedule import Schedule
+from .design_file import design_settings, listed_code, read_settings
+from .presets import BLOCK_ITERATIONS, ERASURE_ARITHMETIC, PRESETS, RING_ITERATIONS
+from .settings import Settings, checked, suggestion
+
+_SPREADING = {"memory", "coupling"}
+_GRAPH = {"protograph", "matrix", "circulants", "punctured", *_SPREADING}
+_WIDTHS = {"message_bits", "channel_bits", "normalization"}
+_TUNED = {"offset", "llr_scale"}
+_REFITS = (
+    (_GRAPH - {"punctured"}, {"lanes", "window", "iterations", "length"}),
+    ({"tail_biting"}, {"window", "iterations"}),
+    ({"lift"}, {"lanes"}),
+)
+"""Keys whose change lets other, inherited keys give way."""
+_EVEN = 0.1
+"""A lean below this share of the largest possible one is taken for rounding."""
+
+
+class DesignWarning(UserWarning):
+    """A design that works, but is probably not what was meant."""
+
+
+def make_design(
+    source: str | os.PathLike[str] | Design = "reference",
+    *,
+    protograph: Protograph | str | Sequence[int] | None = None,
+    components: Sequence[str | Sequence[Sequence[int]]] | None = None,
+    matrix: str | os.PathLike[str] | None = None,
+    shift_direction: str | None = None,
+    memory: int | None = None,
+    coupling: str | Sequence[float] | None = None,
+    lift: int | None = None,
+    length: int | None = None,
+    tail_biting: bool | None = None,
+    punctured: str | Sequence[int] | None = None,
+    seed: int | None = None,
+    window: int | None = None,
+    iterations: int | None = None,
+    adaptive: bool | None = None,
+    budget: int | None = None,
+    message_bits: int | None = None,
+    channel_bits: int | None = None,
+    offset: int | None = None,
+    llr_scale: float | None = None,
+    normalization: float | None = None,
+    lanes: int | None = None,
+    name: str | None = None,
+    tune: bool = True,
+) -> Design:
+    """The design that `source` names, with each argument that is not None put in.
+
+    `source` is a preset's name, a design file or a `Design`. The arguments mean what the command
+    line's flags of the same names mean.
+
+    The shifts are kept unless the protograph, lift or seed changes. Inherited lanes, window,
+    iterations and length are replaced if they no longer fit the code. When the graph, a width or
+    the normalization changes, density evolution chooses the offset and LLR scale that were not
+    given, and inherited messages are widened for bits of degree 1 or 2. `tune=False` keeps the
+    inherited arithmetic instead, which is quicker.
+    """
+    flags = checked({k: v for k, v in locals().items() if k not in ("source", "tune")})
+    draft = _start(source)
+    if draft.override(flags) and name is None:
+        label = draft.values["name"].removesuffix("-modified")
+        draft.values["name"] = flags["matrix"].stem if matrix else f"{label}-modified"
+    return _finish(draft, tune)
+
+
+def load_design(path: str | os.PathLike[str]) -> Design:
+    """Read a design file."""
+    return make_design(Path(path))
+
+
+class _Draft:
+    """Settings laid over each other, and what the later ones mean for the earlier ones.
+
+    Attributes
+    ----------
+    values
+        The latest value of each key.
+    firm
+        Keys that were given for the present code. The others give way if they do not fit it.
+    stale
+        Those of offset and LLR scale that were meant for another graph or other widths.
+    was_block
+        Whether the inherited window, iterations and length were meant for a block code.
+    """
+
+    def __init__(self, preset: str) -> None:
+        self.values = checked(PRESETS[preset]) | {"name": preset}
+        self.firm: set[str] = set()
+        self.stale: set[str] = set()
+        self.was_block = False
+        self._preset_lift = self.values["lift"]
+
+    def override(self, given: Settings) -> bool:
+        """Lay `given` on top, and say whether that changed anything."""
+        values = self.values
+        unset = {"tail_biting": False, "punctured": (), "adaptive": False, "budget": 0}
+        changed = {key for key, value in given.items() if (unset | values).get(key) != value}
+        if "seed" in given and "circulants" in values:
+            changed.add("seed")
+        if given.keys() & {"matrix", "circulants"} or "protograph" in changed:
+            self._forget(_GRAPH | {"shift_direction"})
+        elif "circulants" in values and changed & {"lift", "seed"}:
+            if "protograph" in values:
+                self._forget({"circulants"})
+            elif "lift" in changed:
+                raise InputError(
+                    f"lift {given['lift']} does not fit shifts made for lift {values['lift']}, and "
+                    "the design has no protograph to lift again: drop --lift or add --component"
+                )
+        if "matrix" in given:
+            self._forget({"lift", "tail_biting"})
+        elif "protograph" in given:
+            values.setdefault("lift", self._preset_lift)
+        if "coupling" in given:
+            self._forget({"memory"})
+        if given.get("adaptive") is False:
+            self._forget({"budget"})
+        for causes, effects in _REFITS:
+            if changed & causes:
+                self.firm -= effects
+        if changed & (_GRAPH | _WIDTHS):
+            self.stale |= _TUNED
+        if changed & _GRAPH:
+            self.firm.discard("message_bits")
+        self.stale -= given.keys()
+        self.firm |= given.keys()
+        values.update(given)
+        return bool(changed)
+
+    def _forget(self, keys: set[str]) -> None:
+        for key in keys:
+            self.values.pop(key, None)
+
+
+def _start(source: str | os.PathLike[str] | Design) -> _Draft:
+    if isinstance(source, Design):
+        preset, settings = "reference", checked(design_settings(source))
+    elif isinstance(source, str) and source in PRESETS:
+        preset, settings = source, {}
+    elif isinstance(source, str) and not (os.path.lexists(source) or set(source) & set("./\\")):
+        raise InputError(
+            f"{source!r} is neither a preset nor a design file: {suggestion(source, PRESETS)}"
+        )
+    else:
+        preset, settings = read_settings(source)
+    draft = _Draft(preset)
+    draft.override(settings)
+    draft.was_block = settings.get("window") == 1 and "iterations" in settings
+    return draft
+
+
+def _finish(draft: _Draft, tune: bool) -> Design:
+    """Everything that can be refused quickly is, before any lifting or tuning."""
+    values = draft.values
+    arithmetic = _arithmetic(draft)
+    Schedule(adaptive=values.get("adaptive", False), budget=values.get("budget", 0))
+    base = _base(values)
+    memory = _memory(values, base)
+    width = base.width + memory
+    ring = values.get("tail_biting", isinstance(base, Code) and base.tail_biting)
+    length = _length(draft, base, width)
+    schedule = _schedule(draft, width, ring)
+    lift = base.lift if isinstance(base, Code) else values["lift"]
+    lanes = values["lanes"]
+    if "lanes" not in draft.firm:
+        lanes = max(count for count in range(1, lanes + 1) if lift % count == 0)
+    check_lanes(lanes, lift)
+
+    def assemble(code: Code) -> Design:
+        punctured = values.get("punctured", code.punctured)
+        code = replace(code, lift=lift, length=length, tail_biting=ring, punctured=punctured)
+        return Design(code, arithmetic, schedule, lanes, values["name"])
+
+    if isinstance(base, Protograph):
+        assemble(_code(values, base, 0, 1))  # Lift 1 shows every size, with no search for shifts.
+    design = assemble(_code(values, base, memory, lift))
+    if not memory or "coupling" in values:
+        _warn_if_backwards(design.code)
+    if tune and draft.stale and not design.for_erasures:
+        design = replace(design, arithmetic=_tuned(design, draft))
+    return design
+
+
+def _arithmetic(draft: _Draft) -> Arithmetic:
+    values = {field.name: draft.values[field.name] for field in fields(Arithmetic)}
+    if values["channel_bits"] == 2:
+        values |= {key: ERASURE_ARITHMETIC[key] for key in draft.stale}
+    elif "offset" in draft.stale:
+        try:
+            return Arithmetic(**values)
+        except InputError:
+            values["offset"] = 0
+    return Arithmetic(**values)
+
+
+def _base(values: Settings) -> Code | Protograph:
+    """The code before any spreading, or the protograph that is still to be lifted."""
+    if "matrix" in values:
+        return formats.read_matrix(
+            values["matrix"], values.get("lift"), values.get("shift_direction", "right")
+        )
+    if "shift_direction" in values:
+        raise InputError("shift_direction is for a table of shifts: add --matrix FILE or drop it")
+    if "circulants" in values:
+        return listed_code({key: value for key, value in values.items() if key != "seed"})
+    protograph: Protograph = values["protograph"]
+    return protograph
+
+
+def _memory(values: Settings, base: Code | Protograph) -> int:
+    shares = len(values.get("coupling", ()))
+    memory: int = values.get("memory", max(shares - 1, 0))
+    if shares and shares != memory + 1:
+        raise InputError(
+            f"coupling has {shares} shares, but memory {memory} spreads edges over {memory + 1} "
+            f"positions: give {memory + 1} shares or drop --memory"
+        )
+    if values.keys() & _SPREADING and base.width > 1:
+        raise InputError(
+            f"memory and coupling spread a block code, but this code is coupled already (w = "
+            f"{base.width}): drop them, or give a block code with --matrix or one --component"
+        )
+    return memory
+
+
+def _length(draft: _Draft, base: Code | Protograph, width: int) -> int:
+    length: int = draft.values["length"]
+    if "length" in draft.firm:
+        return length
+    if "matrix" in draft.values and isinstance(base, Code) and width == base.width:
+        return base.length
+    if width == 1:
+        return length if draft.was_block else 1
+    return PRESETS["reference"]["length"] if length == 1 and draft.was_block else length
+
+
+def _schedule(draft: _Draft, width: int, ring: bool) -> Schedule:
+    values = draft.values
+    window, iterations = values["window"], values["iterations"]
+    fitting: dict[str, int] = {}
+    if ring or width == 1:
+        fitting = {"window": 1}
+        if not draft.was_block:
+            fitting["iterations"] = RING_ITERATIONS if ring else BLOCK_ITERATIONS
+    elif window < width or draft.was_block:
+        fitting = {"window": max(PRESETS["reference"]["window"], 3 * width)}
+        if draft.was_block:
+            fitting["iterations"] = PRESETS["reference"]["iterations"]
+    schedule = replace(
+        Schedule(window, iterations, values.get("adaptive", False), values.get("budget", 0)),
+        **{key: value for key, value in fitting.items() if key not in draft.firm},  # type: ignore[arg-type]
+    )
+    check_window(schedule.window, 1 if ring else width)
+    return schedule
+
+
+def _code(values: Settings, base: Code | Protograph, memory: int, lift: int) -> Code:
+    if isinstance(base, Code) and not memory:
+        return base
+    if isinstance(base, Protograph):
+        base = codes.lift_protograph(base, lift, 1, values["seed"])
+    if memory:
+        return codes.spread_edges(base, memory, 1, values.get("coupling"), values["seed"])
+    return base
+
+
+def _tuned(design: Design, draft: _Draft) -> Arithmetic:
+    from ..density.designs.tuning import tune_arithmetic  # numba is slow to load.
+
+    keys = _WIDTHS | (_TUNED - draft.stale)
+    given = {key: getattr(design.arithmetic, key) for key in keys}
+    degrees = Counter(edge.column for edge in design.code.edges)
+    if "message_bits" not in draft.firm and min(degrees.values()) < 3:
+        # One or two narrow messages cannot outvote a wrong channel value, which leaves a floor.
+        enough = min(given["channel_bits"] + 1, limits.WORD_BITS)
+        given["message_bits"] = max(given["message_bits"], enough)
+    return tune_arithmetic(design.code, design.schedule, **given)
+
+
+def _warn_if_backwards(code: Code) -> None:
+    """The fast wave runs from position 0 if bits have more edges at late delays than at early ones.
+
+    Counting edges agrees with `density.runs_backward` on the elementary segments, and unlike it
+    costs nothing.
+    """
+    delays: dict[int, list[int]] = defaultdict(list)
+    for edge in code.edges:
+        delays[edge.column].append(edge.delay)
+    lean = sum(2 * sum(each) - len(each) * (min(each) + max(each)) for each in delays.values())
+    reach = sum(len(each) * (max(each) - min(each)) for each in delays.values())
+    triple = code.protograph.triple if code.protograph else None
+    if code.tail_biting or lean >= (0 if triple else -_EVEN * reach):
+        return
+    subject, fix = "this code", "reverse the order of its components or coupling shares"
+    if triple:
+        degree, *shares = triple
+        low, high = sorted(degree - share for share in shares)
+        subject = f"protograph {code.protograph}"
+        fix = f"use its mirror image, --protograph {degree},{low},{high}"
+    warnings.warn(
+        f"{subject} leans to its first delay, so its fast wave runs against the window and it "
+        f"decodes poorly: {fix}",
+        DesignWarning,
+        stacklevel=4,
+    )

@@ -1,0 +1,125 @@
+"""The keys that describe a design: one set for flags, design files and `make_design`."""
+
+import difflib
+import os
+import reprlib
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+from .. import limits
+from ..errors import InputError, require_integer
+from .notation import parse_components, parse_integers, parse_numbers, parse_protograph
+
+Settings = dict[str, Any]
+_Reader = Callable[[str, Any], Any]
+
+
+def checked(values: Mapping[str, object]) -> Settings:
+    """`values` without the None ones, each in its own type and range.
+
+    `components` becomes `protograph`.
+    """
+    for key in values:
+        if key not in READERS:
+            raise InputError(f"unknown key {reprlib.repr(key)}: {suggestion(key, READERS)}")
+    given = {key: READERS[key](key, value) for key, value in values.items() if value is not None}
+    sources = [key for key in ("protograph", "components", "matrix") if key in given]
+    if len(sources) > 1:
+        raise InputError(f"{sources[0]} and {sources[1]} each describe the code: give one")
+    if "components" in given:
+        given["protograph"] = given.pop("components")
+    return given
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """What to write instead of `word`."""
+    names = list(choices)
+    close = difflib.get_close_matches(_SYMBOLS.get(word.lower(), word.lower()[:40]), names, n=1)
+    return f"did you mean {close[0]}?" if close else f"choose from {', '.join(names)}"
+
+
+_SYMBOLS = {"z": "lift", "l": "length", "w": "window", "i": "iterations", "p": "lanes"}
+
+
+def _integer(low: int, high: int) -> _Reader:
+    def read(key: str, value: Any) -> int:
+        if isinstance(value, str):
+            raise InputError(f"{key} {reprlib.repr(value)} is text: give a whole number, unquoted")
+        require_integer(key, value, low, high)
+        return int(value)
+
+    return read
+
+
+def _typed(kind: Any, wanted: str, convert: Callable[[Any], Any]) -> _Reader:
+    def read(key: str, value: Any) -> Any:
+        if not isinstance(value, kind) or (isinstance(value, bool) and kind is not bool):
+            raise InputError(f"{key} {reprlib.repr(value)} has the wrong type: give {wanted}")
+        return convert(value)
+
+    return read
+
+
+def _real(key: str, value: Any) -> float:
+    return parse_numbers(key, _typed(Real, "a number, unquoted", lambda x: x)(key, value))[0]
+
+
+def _direction(key: str, value: Any) -> str:
+    if value not in ("right", "left"):
+        raise InputError(f"{key} {reprlib.repr(value)} is not known: give right or left")
+    return str(value)
+
+
+def _coupling(key: str, value: Any) -> tuple[float, ...]:
+    shares = parse_numbers(key, value)
+    require_integer("number of coupling shares", len(shares), 1, limits.COUPLING_WIDTH)
+    if min(shares) < 0 or abs(sum(shares) - 1) > 0.0101:
+        raise InputError(
+            f"coupling {','.join(f'{share:g}' for share in shares)} is not a set of shares: "
+            "give numbers from 0 to 1 that add up to 1, such as 0.36,0.64"
+        )
+    return tuple(share / sum(shares) for share in shares)
+
+
+def _circulants(key: str, value: Any) -> tuple[tuple[int, ...], ...]:
+    listed = _typed(list | tuple, "a list of [row, column, delay, shift]", list)(key, value)
+    require_integer("number of circulants", len(listed), 1, limits.CIRCULANTS)
+    for index, item in enumerate(listed, 1):
+        four = isinstance(item, list | tuple) and len(item) == 4
+        if not (four and all(isinstance(x, Integral) and not isinstance(x, bool) for x in item)):
+            raise InputError(
+                f"circulant {index} is {reprlib.repr(item)}: "
+                "give four whole numbers, [row, column, delay, shift]"
+            )
+    return tuple(map(tuple, listed))
+
+
+_switch = _typed(bool, "true or false, unquoted", bool)
+
+READERS: dict[str, _Reader] = {
+    "name": _typed(str, "text in quotes", str),
+    "protograph": lambda key, value: parse_protograph(value),
+    "components": lambda key, value: parse_components(value),
+    "matrix": _typed(str | os.PathLike, "a file name in quotes", Path),
+    "shift_direction": _direction,
+    "circulants": _circulants,
+    "memory": _integer(0, limits.COUPLING_WIDTH - 1),
+    "coupling": _coupling,
+    "lift": _integer(1, limits.LIFT),
+    "length": _integer(1, limits.LENGTH),
+    "tail_biting": _switch,
+    "punctured": parse_integers,
+    "seed": _integer(0, 2**63 - 1),
+    "window": _integer(1, limits.WINDOW),
+    "iterations": _integer(1, limits.ITERATIONS),
+    "adaptive": _switch,
+    "budget": _integer(0, limits.BUDGET),
+    "message_bits": _integer(2, limits.WORD_BITS),
+    "channel_bits": _integer(2, limits.WORD_BITS),
+    "offset": _integer(0, 2**limits.WORD_BITS),
+    "llr_scale": _real,
+    "normalization": _real,
+    "lanes": _integer(1, limits.LANES),
+}

@@ -1,0 +1,98 @@
+"""Where a design's distance from capacity comes from."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ...channel import Channel, Kind, capacity_limit
+from ...decoder import code_rate
+from ...design import Design
+from ..ensembles.ensemble import Graph, Side
+from ..ensembles.ideal import flooding_threshold
+from ..mixture import IdealEngine
+from ..search import TARGET, loss
+from ..sliding import Decoder
+from ..wiring import Wiring, flooded
+from .prediction import design_threshold, quantized_decoder, window_threshold
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Four thresholds, each with one more of the design's limits, and the losses between them.
+
+    Losses are in dB on AWGN, and are differences of probabilities on the BEC and the BSC.
+
+    Parameters
+    ----------
+    capacity
+        The limit for any code of the terminated rate.
+    ideal
+        This code under BP with no limit on iterations.
+    windowed
+        BP under the design's layered window schedule.
+    quantized
+        The design's own decoder.
+    capped
+        Whether a run hit a cap on its iterations or steps.
+    """
+
+    kind: Kind
+    rate: float
+    capacity: float
+    ideal: float
+    windowed: float
+    quantized: float
+    capped: bool
+
+    @property
+    def code(self) -> float:
+        """The loss from the graph and its termination."""
+        return loss(self.kind, self.capacity, self.ideal)
+
+    @property
+    def window(self) -> float:
+        """The loss from finite W and I."""
+        return loss(self.kind, self.ideal, self.windowed)
+
+    @property
+    def quantization(self) -> float:
+        """The loss from the min-sum rule and the word widths."""
+        return loss(self.kind, self.windowed, self.quantized)
+
+    @property
+    def total(self) -> float:
+        """The design's distance from capacity."""
+        return loss(self.kind, self.capacity, self.quantized)
+
+
+def capacity_gap(design: Design, kind: Kind = "awgn", *, target: float = TARGET) -> Gap:
+    """Split the distance from capacity into code, window and quantization."""
+    rate, wiring = code_rate(design), flooded(design.chain)
+
+    def ideal_decoder(channel: Channel) -> Decoder:
+        decoder = quantized_decoder(design, channel, rate)
+        engine = partial(IdealEngine, decoder.wiring, channel=channel, rate=rate)
+        return decoder._replace(engine=engine)
+
+    quantized = design_threshold(design, kind, target=target, rate=rate)
+    windowed = window_threshold(ideal_decoder, kind, rate, target, None, quantized.value)
+    ideal = flooding_threshold(
+        _graph(wiring), design.chain.length, kind, rate, punctured=wiring.punctured
+    )
+    capped = quantized.capped or windowed.capped or ideal.capped
+    values = ideal.value, windowed.value, quantized.value
+    return Gap(kind, rate, capacity_limit(kind, rate), *values, capped)
+
+
+def _graph(wiring: Wiring) -> Graph:
+    """A `flooded` wiring, whose layers are its classes of checks, as ports and links."""
+    edges = np.arange(len(wiring.delays))
+    ones, reads = np.ones(len(edges)), wiring.reads
+    to_variables = np.column_stack([edges, np.argsort(reads), wiring.delays])
+    to_checks = np.column_stack([edges, reads, -wiring.delays[reads]])
+    return Graph(
+        Side(wiring.column_bounds, wiring.at_variable, to_variables, ones),
+        Side(wiring.layer_bounds, wiring.at_check[reads], to_checks, ones),
+        wiring.width,
+    )

@@ -1,0 +1,206 @@
+"""What density evolution predicts for the very decoder in a `Design`, as Z grows without bound."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import limits
+from ...channel import Channel, Kind
+from ...decoder import code_rate
+from ...design import Design
+from ...errors import InputError
+from ...schedule import Schedule
+from ..search import TARGET, Speed, Threshold, check_target, first_guess, worst_decoded
+from ..sliding import Decoder, Floats, follow_wave, require_memory, run_frame
+from ..wiring import layered, nominal_rate
+from .quantized import QuantizedEngine, iteration_work
+
+_WORK = 2 * 10**10
+"""Multiplications in one iteration of the window, past which a threshold takes half an hour."""
+
+
+@dataclass(frozen=True)
+class DesignProfile:
+    """Bit error probabilities while the window slides over a frame.
+
+    On the BEC an unresolved bit is an error. Values below 1e-12 are lost in rounding.
+
+    Parameters
+    ----------
+    band
+        Row t holds the variable positions t - W - w + 2 … t after step t, and 0 outside the chain.
+    received
+        The error probability of a position that the window has not reached.
+    iterations
+        The iterations of each step.
+    mean_iterations
+        Their mean over the steps whose oldest position exists, which sets the throughput.
+    decoded
+        Whether every position reached the target.
+    capped
+        Whether a long chain's middle was continued from a window that had not quite settled.
+    """
+
+    band: Floats
+    received: float
+    iterations: NDArray[np.int64]
+    mean_iterations: float
+    decoded: bool
+    capped: bool
+
+    @property
+    def final(self) -> Floats:
+        """Each position's error probability once the window has left it."""
+        return self.band[self.band.shape[1] - 1 :, 0]
+
+    @cached_property
+    def errors(self) -> Floats:
+        """Every position after every step, indexed by step and position."""
+        (steps, reach), length = self.band.shape, len(self.final)
+        require_memory(4 * steps * length)
+        age = np.arange(steps)[:, None] - np.arange(length)
+        inside = np.clip(age, 0, reach - 1)
+        values = self.band[np.arange(length) + inside, reach - 1 - inside]
+        return np.where(age < 0, self.received, values)
+
+
+def design_threshold(
+    design: Design,
+    kind: Kind = "awgn",
+    *,
+    target: float = TARGET,
+    tolerance: float | None = None,
+    rate: float | None = None,
+    guess: float | None = None,
+) -> Threshold:
+    """The worst channel on which every position leaves the window with at most `target` errors.
+
+    Parameters
+    ----------
+    target
+        A bit error probability. It cannot be 0, since clipped messages can leave a floor.
+    tolerance
+        How near to find the threshold; by default 0.002 dB, 1e-4 in ε or 2e-5 in p.
+    rate
+        The rate for Eb/N0; by default that of the terminated code, from its true rank.
+    guess
+        Where to start the search.
+    """
+    rate = code_rate(design) if rate is None else rate
+    decoder_on = partial(quantized_decoder, design, rate=rate)
+    return window_threshold(decoder_on, kind, rate, target, tolerance, guess)
+
+
+def design_profile(
+    design: Design, channel: Channel, *, target: float = TARGET, rate: float | None = None
+) -> DesignProfile:
+    """The error probability of each position after each window step.
+
+    An adaptive window is taken to move once its oldest checks, at the design's Z, more likely hold
+    than not. That is an estimate: it leaves out how one frame differs from the next.
+    """
+    check_target(target)
+    rate = _rate_on(design, channel, rate)
+    run = run_frame(quantized_decoder(design, channel, rate), target)
+    masses, top = channel.distribution(design.arithmetic, rate), design.arithmetic.channel_max
+    tie = 1.0 if channel.kind == "bec" else 0.5
+    sent = design.code.transmitted / design.code.n
+    received = sent * (masses[:top].sum() + tie * masses[top]) + (1 - sent) * tie
+    mean = float(run.iterations[design.schedule.window - 1 :].mean())
+    return DesignProfile(run.band, float(received), run.iterations, mean, run.decoded, run.capped)
+
+
+def design_speed(
+    design: Design, channel: Channel, *, target: float = TARGET, rate: float | None = None
+) -> Speed:
+    """The wave's speed in positions per layered iteration, inside the design's window.
+
+    It is the fastest that the window can move while every position leaves it with at most `target`
+    errors, whatever the design's I. On a long chain, a fixed window needs I ≥ 1 / speed.
+    """
+    check_target(target)
+    if design.chain.width == 1:
+        raise InputError(
+            "a block or tail-biting code has no decoding wave: "
+            "ask for its threshold, or couple a block code with --memory"
+        )
+    decoder = quantized_decoder(design, channel, _rate_on(design, channel, rate))
+    return Speed(*follow_wave(decoder, target))
+
+
+def smallest_iterations(
+    design: Design,
+    channel: Channel,
+    *,
+    target: float = TARGET,
+    rate: float | None = None,
+    most: int = limits.ITERATIONS,
+) -> int | None:
+    """The smallest fixed I that decodes the design's chain; None if not even `most` does."""
+    check_target(target)
+    decoder = quantized_decoder(design, channel, _rate_on(design, channel, rate))
+
+    def decodes(iterations: int) -> bool:
+        fixed = decoder._replace(schedule=Schedule(design.schedule.window, iterations))
+        return run_frame(fixed, target, stop_at_failure=True).decoded
+
+    failing, enough = 0, 1
+    while not decodes(enough):
+        if enough >= most:
+            return None
+        failing, enough = enough, min(2 * enough, most)
+    while enough - failing > 1:
+        middle = (failing + enough) // 2
+        failing, enough = (failing, middle) if decodes(middle) else (middle, enough)
+    return enough
+
+
+def quantized_decoder(design: Design, channel: Channel, rate: float) -> Decoder:
+    """The design's decoder on one channel."""
+    chain, arithmetic = design.chain, design.arithmetic
+    wiring = layered(chain)
+    positions = min(design.schedule.window, chain.check_positions)
+    if positions * iteration_work(wiring, arithmetic) > _WORK:
+        raise InputError(
+            f"density evolution of {arithmetic.message_bits}-bit messages on {len(chain.edges):,} "
+            f"circulants of degree {chain.variable_degree} would take too long: "
+            "use narrower messages"
+        )
+    engine = partial(QuantizedEngine, wiring, arithmetic=arithmetic, channel=channel, rate=rate)
+    return Decoder(wiring, design.schedule, chain.length, chain.lift, channel.kind == "bec", engine)
+
+
+def window_threshold(
+    decoder_on: Callable[[Channel], Decoder],
+    kind: Kind,
+    rate: float,
+    target: float,
+    tolerance: float | None,
+    guess: float | None,
+) -> Threshold:
+    """The threshold of a layered window decoder."""
+    check_target(target)
+    capped = False
+
+    def decodes(channel: Channel) -> bool:
+        nonlocal capped
+        run = run_frame(decoder_on(channel), target, stop_at_failure=True)
+        capped |= run.capped
+        return run.decoded
+
+    value = worst_decoded(decodes, Channel(kind, guess or first_guess(kind, rate)), tolerance)
+    if value is None:
+        raise InputError(
+            f"this decoder does not reach an error probability of {target:g} on any "
+            f"{kind.upper()}: give it more iterations or a lower offset, or puncture less"
+        )
+    return Threshold(kind, value, target, rate, capped)
+
+
+def _rate_on(design: Design, channel: Channel, rate: float | None) -> float:
+    if rate is not None:
+        return rate
+    return code_rate(design) if channel.kind == "awgn" else nominal_rate(design.code)

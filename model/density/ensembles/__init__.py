@@ -1,0 +1,1 @@
+"""Ideal BP on random and protograph ensembles: thresholds, waves, and the best couplings."""

@@ -1,0 +1,211 @@
+"""Ensembles of coupled codes, and the one graph form that density evolution runs on."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import limits
+from ...errors import InputError, require_integer
+from ...protograph import Protograph
+
+ROUNDING = 2e-3
+"""How far from 1 a coupling may sum, so that 0.333,0.333,0.333 is uniform."""
+
+
+@dataclass(frozen=True)
+class RandomEnsemble:
+    """The randomly coupled (dv, dc, ν) ensemble.
+
+    Parameters
+    ----------
+    variable_degree, check_degree
+        dv and dc.
+    couplings
+        One smoothing distribution ν for each of the equal-sized variable types. An edge of a
+        variable at position z goes to check position z + k with probability ν[k].
+    """
+
+    variable_degree: int
+    check_degree: int
+    couplings: tuple[tuple[float, ...], ...] = ((1.0,),)
+
+    def __post_init__(self) -> None:
+        require_integer("variable degree dv", self.variable_degree, 2, limits.DEGREE - 1)
+        require_integer(
+            "check degree dc", self.check_degree, self.variable_degree + 1, limits.DEGREE
+        )
+        require_integer("number of variable types", self.types, 1, limits.VARIABLE_TYPES)
+        widths = sorted({len(coupling) for coupling in self.couplings})
+        if len(widths) > 1:
+            raise InputError(
+                f"couplings have {' and '.join(map(str, widths))} shares: "
+                "give every type the same width, with zeros where needed"
+            )
+        require_integer("coupling width", self.width, 1, limits.COUPLING_WIDTH)
+        object.__setattr__(self, "couplings", tuple(map(_normalized, self.couplings)))
+
+    @classmethod
+    def of(cls, variable_degree: int, check_degree: int, *couplings: Sequence[float]) -> Self:
+        """With one ν for each variable type, or with none for the uncoupled ensemble."""
+        return cls(variable_degree, check_degree, tuple(map(tuple, couplings)) or ((1.0,),))
+
+    @property
+    def width(self) -> int:
+        """The coupling width w."""
+        return len(self.couplings[0])
+
+    @property
+    def types(self) -> int:
+        """The number of variable types."""
+        return len(self.couplings)
+
+    @property
+    def sockets(self) -> NDArray[np.int64]:
+        """A check's sockets for each variable type, indexed by class of check and by type.
+
+        If the types divide dc there is one class. Otherwise the spare sockets go to the types in
+        turn, which makes several equal-sized classes.
+        """
+        each, spare = divmod(self.check_degree, self.types)
+        starts = np.arange(0, self.types, math.gcd(spare, self.types))
+        return each + ((np.arange(self.types) - starts[:, None]) % self.types < spare)
+
+    def mirrored(self) -> Self:
+        """The same chain read from its other end."""
+        return replace(self, couplings=tuple(coupling[::-1] for coupling in self.couplings))
+
+    def uniform(self) -> Self:
+        """The same degrees and width, coupled uniformly."""
+        return replace(self, couplings=((1 / self.width,) * self.width,))
+
+    def __str__(self) -> str:
+        degrees = f"({self.variable_degree},{self.check_degree})"
+        if self.width == 1:
+            return f"{degrees} uncoupled"
+        shares = (", ".join(f"{share:.4g}" for share in coupling) for coupling in self.couplings)
+        return f"{degrees} ν = " + " and ".join(f"[{text}]" for text in shares)
+
+
+Ensemble = RandomEnsemble | Protograph
+
+
+def _normalized(coupling: Sequence[float]) -> tuple[float, ...]:
+    total = sum(coupling)
+    if not (min(coupling) >= 0 and abs(total - 1) <= ROUNDING):
+        raise InputError(
+            f"coupling {','.join(f'{share:g}' for share in coupling)} is not a distribution: "
+            "give shares of 0 or more that sum to 1"
+        )
+    # Dividing again by a sum that is 1 but for rounding would make equal ensembles differ.
+    return tuple(float(share if math.isclose(total, 1) else share / total) for share in coupling)
+
+
+class Side(NamedTuple):
+    """The variable nodes, or the check nodes, of one position.
+
+    A port is a group of a node's edges whose messages have one distribution. Node n owns the ports
+    `bounds[n]` to `bounds[n + 1] - 1`, and port p stands for `counts[p]` edges. What arrives at a
+    port is a mixture: row i of `links` is (port, port of the other side, that port's position
+    relative to this one), and `weights[i]` is its share.
+    """
+
+    bounds: NDArray[np.int64]
+    counts: NDArray[np.int64]
+    links: NDArray[np.int64]
+    weights: NDArray[np.float64]
+
+    @property
+    def nodes(self) -> int:
+        """The number of node types."""
+        return len(self.bounds) - 1
+
+    @property
+    def degrees(self) -> NDArray[np.int64]:
+        """The degree of each node type."""
+        return np.add.reduceat(self.counts, self.bounds[:-1])
+
+
+class Graph(NamedTuple):
+    """One position of an ensemble's chain. The node types of a side are equally numerous."""
+
+    variables: Side
+    checks: Side
+    width: int
+
+    @property
+    def checks_per_variable(self) -> float:
+        """One minus the rate of the endless chain."""
+        return float(self.variables.degrees.mean() / self.checks.degrees.mean())
+
+
+def graph_of(ensemble: Ensemble) -> Graph:
+    """The ports and links of a random ensemble or of a protograph."""
+    if isinstance(ensemble, Protograph):
+        array = ensemble.array
+        delays, rows, columns = np.nonzero(array)
+        counts, ports, ones = array[delays, rows, columns], np.arange(len(rows)), np.ones(len(rows))
+        variable_ports, check_ports = (columns, counts), (rows, counts)
+        variable, check, to_variable, to_check = ports, ports, ones, ones
+    else:
+        sockets, couplings = ensemble.sockets, np.array(ensemble.couplings)
+        classes, types = np.nonzero(sockets)
+        counts = sockets[classes, types]
+        degrees = np.full(ensemble.types, ensemble.variable_degree)
+        variable_ports, check_ports = (np.arange(ensemble.types), degrees), (classes, counts)
+        check, delays = np.nonzero(couplings[types])
+        variable = types[check]
+        to_check = couplings[variable, delays]
+        to_variable = to_check * counts[check] / sockets.sum(axis=0)[variable]
+    variable, check = _ranks(variable_ports[0])[variable], _ranks(check_ports[0])[check]
+    return Graph(
+        _side(*variable_ports, np.column_stack([variable, check, delays]), to_variable),
+        _side(*check_ports, np.column_stack([check, variable, -delays]), to_check),
+        ensemble.width,
+    )
+
+
+def _ranks(nodes: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Where each port comes once the ports are sorted by node."""
+    return np.argsort(np.argsort(nodes, kind="stable"))
+
+
+def _side(
+    nodes: NDArray[np.int64],
+    counts: NDArray[np.int64],
+    links: NDArray[np.int64],
+    weights: NDArray[np.float64],
+) -> Side:
+    bounds = np.concatenate([[0], np.cumsum(np.bincount(nodes))])
+    return Side(bounds, counts[np.argsort(nodes, kind="stable")], links.copy(order="C"), weights)
+
+
+def uncoupled(ensemble: Ensemble) -> Ensemble:
+    """The block ensemble that was coupled."""
+    if isinstance(ensemble, Protograph):
+        return Protograph.of(ensemble.array.sum(axis=0, keepdims=True))
+    return replace(ensemble, couplings=((1.0,),))
+
+
+def design_rate(ensemble: Ensemble, length: int = 100) -> float:
+    """One minus checks per bit of the terminated chain, leaving out checks without an edge."""
+    require_integer("length", length, 1, limits.LENGTH)
+    graph = graph_of(ensemble)
+    checks = graph.checks
+    # Past w positions, a longer chain only adds full checks.
+    short = min(length, graph.width)
+    filled = np.zeros((len(checks.counts), short + graph.width - 1))
+    for (port, _, offset), weight in zip(checks.links, checks.weights, strict=True):
+        filled[port, -offset : short - offset] += weight
+    empty = np.multiply.reduceat((1 - filled) ** checks.counts[:, None], checks.bounds[:-1])
+    positions = float((1 - empty).mean(axis=0).sum()) + length - short
+    return 1 - graph.checks_per_variable * positions / length
+
+
+def rate_loss(ensemble: Ensemble) -> float:
+    """Δ: a chain of L ≥ w positions has the endless chain's rate less Δ / L."""
+    endless = 1 - graph_of(ensemble).checks_per_variable
+    return ensemble.width * (endless - design_rate(ensemble, ensemble.width))

@@ -1,0 +1,76 @@
+"""Running simulators and compilers so that none outlives its caller."""
+
+import os
+import signal
+import subprocess
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from .. import ToolError
+
+Command = Sequence[str | Path]
+
+
+@contextmanager
+def started(
+    command: Command,
+    folder: Path,
+    log: Path,
+    environment: Mapping[str, str] | None = None,
+    pass_fds: Sequence[int] = (),
+) -> Iterator["subprocess.Popen[bytes]"]:
+    """Start a process that is killed, with its children, if it still runs when the block ends."""
+    with log.open("wb") as output:
+        try:
+            process = subprocess.Popen(
+                command,
+                cwd=folder,
+                # A killed compiler leaves its temporary files, so keep them where we clean up.
+                env={**(environment or os.environ), "TMPDIR": str(folder)},
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=subprocess.STDOUT,
+                pass_fds=pass_fds,
+                process_group=0,
+            )
+        except OSError as error:
+            raise ToolError(f"cannot start {command[0]}: {error.strerror}") from error
+    try:
+        yield process
+    finally:
+        if process.returncode is None:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
+
+
+def run_all(
+    commands: Sequence[Command],
+    folder: Path,
+    purpose: str,
+    environment: Mapping[str, str] | None = None,
+) -> None:
+    """Run commands side by side, one per core at a time. `purpose` names them in an error."""
+    waiting = list(enumerate(commands))
+    running: dict[subprocess.Popen[bytes], Path] = {}
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with ExitStack() as stack:
+        while waiting or running:
+            while waiting and len(running) < (cores or 1):
+                number, command = waiting.pop(0)
+                log = folder / f"command{number}.log"
+                running[stack.enter_context(started(command, folder, log, environment))] = log
+            with suppress(subprocess.TimeoutExpired):
+                next(iter(running)).wait(0.05)
+            for process in [process for process in running if process.poll() is not None]:
+                log = running.pop(process)
+                if process.returncode:
+                    raise ToolError(f"{purpose} failed: {cause(log, process.returncode)}")
+
+
+def cause(log: Path, status: int) -> str:
+    """The line of a log that says best what went wrong."""
+    lines = [line.strip() for line in log.read_text("utf-8", "replace").splitlines()]
+    errors = [line for line in lines if "error" in line.lower() and "**" not in line]
+    return next(iter(errors or [line for line in lines if line][-1:]), f"exit status {status}")

@@ -1,0 +1,75 @@
+"""Reading a user's file, however an editor or a spreadsheet saved it."""
+
+import codecs
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LOOKALIKES = {"\r\n": "\n", "\r": "\n", "\ufeff": "", "\xa0": " ", "\u2212": "-"}
+
+
+@contextmanager
+def reading(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """Yield `path`, and name it in any error of the block."""
+    try:
+        if "\0" in os.fspath(path):
+            raise InputError("this is not a file name: check the path")
+        yield Path(path)
+    except InputError as error:
+        raise InputError(f"{os.fspath(path)}: {error}") from None
+    except OSError as error:
+        reason = error.strerror or error
+        raise InputError(f"cannot read {os.fspath(path)}: {reason}; check the path") from None
+
+
+def check_size(size: int, limit: int) -> None:
+    """Refuse a file of more than `limit` bytes."""
+    if size > limit:
+        raise InputError(
+            f"the file is over the limit of {limit >> 20:,} MiB for its kind: give a smaller one"
+        )
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """The content of a file or a pipe, which must be neither empty nor over `limit` bytes."""
+    check_size(path.stat().st_size, limit)
+    data = bytearray()
+    with path.open("rb") as file:
+        while piece := file.read(1 << 22):
+            data += piece
+            check_size(len(data), limit)
+    if not data:
+        raise InputError("the file is empty: check that it was saved")
+    return bytes(data)
+
+
+def decode_text(data: bytes) -> str:
+    """Text with Unix line ends, from UTF-8, UTF-16 or UTF-32.
+
+    A byte of a legacy code page becomes U+FFFD. Only names and comments can hold one, so no number
+    depends on which code page it was.
+    """
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    start = data[:64]
+    if encoding == "utf-8" and start.count(0) * 3 > len(start):
+        encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+    text = data.decode(encoding, errors="replace")
+    if "\0" in text:
+        raise InputError("the file is not text: save it as plain text in UTF-8")
+    for lookalike, plain in _LOOKALIKES.items():
+        text = text.replace(lookalike, plain)
+    return text.removesuffix("\x1a")
+
+
+def printable(text: str) -> str:
+    """`text` with control characters spelt out, so that a file cannot drive the terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

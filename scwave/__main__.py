@@ -1,0 +1,8 @@
+"""`python -m scwave` is the `scwave` command."""
+
+import sys
+
+from .cli.main import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""Error rates by counting: random frames through the model, on threads or on a cluster."""

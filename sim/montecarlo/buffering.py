@@ -1,0 +1,89 @@
+"""The FIFO that a source which cannot wait needs in front of the core."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...model import Design, InputError
+
+DEFAULT_LOAD = 0.9
+"""Without a source rate, the source runs at this share of what the core sustains."""
+
+
+@dataclass(frozen=True)
+class InputBuffer:
+    """Rates are in LLRs per clock cycle, punctured bits included.
+
+    Attributes
+    ----------
+    source_rate
+        What the source delivers, frame after frame without a gap.
+    sustained_rate
+        What the core takes on average over these frames.
+    guaranteed_rate
+        What it takes on average if every frame spends all that the limit and budget allow.
+    llrs, beats
+        The depth at which these frames never overflow; None if the source outruns the core.
+    frames
+        How many frames this rests on. A longer run meets rarer peaks.
+    """
+
+    source_rate: float
+    sustained_rate: float
+    guaranteed_rate: float
+    llrs: int | None
+    beats: int | None
+    frames: int
+
+
+def check_source_rate(design: Design, rate: float | None) -> None:
+    """Refuse a rate that the core's input port cannot carry."""
+    if rate is not None and not 1e-6 <= rate <= design.lanes:
+        raise InputError(
+            f"source rate {rate:g} is out of range: give LLRs per clock cycle, from 1e-6 to the "
+            f"{design.lanes} that the input port carries"
+        )
+
+
+def input_buffer(
+    design: Design, iterations: ArrayLike, source_rate: float | None = None
+) -> InputBuffer:
+    """The buffer for frames with these iterations per step (`Decoded.iterations`), in order.
+
+    The output is never stalled. Each step's exchange is taken to idle first and read afterwards,
+    which can only overstate the depth, by about the LLRs that arrive in those idle cycles.
+    """
+    from ...hw import Program, step_cycles, throughput  # Amaranth is slow to import.
+
+    check_source_rate(design, source_rate)
+    code, schedule = design.chain, design.schedule
+    rows = np.asarray(iterations)
+    if rows.ndim != 2 or rows.shape[1] != design.steps or not len(rows):
+        raise InputError(
+            f"iterations of shape {rows.shape} do not fit the design: "
+            f"give (frames, {design.steps}), with at least one frame"
+        )
+    cycles = step_cycles(design, rows)
+    sustained = len(rows) * code.n / float(cycles[schedule.window - 1 :].sum())
+    most = float(schedule.iterations)
+    if schedule.budget:
+        most = min(most, 1 + schedule.budget / code.check_positions)
+    guaranteed = code.n / throughput(design, most).cycles_per_frame
+    rate = DEFAULT_LOAD * sustained if source_rate is None else float(source_rate)
+    if rate > sustained:
+        return InputBuffer(rate, sustained, guaranteed, None, None, len(rows))
+
+    # Of a frame's L + w - 1 steps, the first L begin by taking a position in.
+    steps = np.arange(len(rows) * code.check_positions)
+    unhindered = (np.cumsum(cycles) - cycles)[steps[steps % code.check_positions < code.length]]
+    taken = np.arange(len(unhindered)) * code.position_bits
+    exchange = Program(design).exchange_cycles
+    idle = exchange - code.position_bits // design.lanes
+    # An exchange cannot end before its last LLR has come, and that delays every later step.
+    late = (taken + code.position_bits) / rate + 1 + idle - (unhindered + exchange)
+    starts = unhindered + np.maximum.accumulate(np.concatenate([[0], late[:-1]]))
+    arrived = np.minimum((starts + idle + 1) * rate, len(rows) * code.n)
+    beats = math.ceil((arrived - taken).max() / design.lanes) + 1
+    return InputBuffer(rate, sustained, guaranteed, beats * design.lanes, beats, len(rows))

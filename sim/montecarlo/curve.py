@@ -1,0 +1,125 @@
+"""The result of a Monte Carlo run, and its JSON and CSV files."""
+
+import csv
+import io
+import os
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from ...model import Channel, InputError
+from ...model.channel import Kind
+from ...model.system.files import write_text
+from ...model.system.records import read_record, typed, write_record
+from ...model.system.text import reading
+from .buffering import InputBuffer
+
+KIND = "scwave error-rate result"
+FORMAT = 1
+
+Interval = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Point:
+    """The error rates at one operating point. docs/error-rates.md defines each field."""
+
+    channel: Kind
+    value: float
+    ebn0: float | None
+    esn0: float | None
+    sigma: float | None
+    frames: int
+    frame_errors: int
+    fer: float
+    fer_interval: Interval
+    bits: int
+    bit_errors: int
+    ber: float
+    ber_interval: Interval
+    flagged_frames: int
+    undetected_frames: int
+    mean_iterations: float
+    clipped_share: float | None
+    edge_updates: int
+    seconds: float
+    stopped_by: str
+    buffer: InputBuffer | None
+    failing_frames: tuple[int, ...]
+    position_error_rates: tuple[float, ...]
+    position_intervals: tuple[Interval, ...]
+
+    @property
+    def operating_point(self) -> Channel:
+        """The channel that was simulated."""
+        return Channel(self.channel, self.value)
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The points of one run, and what was simulated.
+
+    `rate` is k over the transmitted bits. `capacity` and `threshold` are channel values: the limit
+    for any code of that rate, and the design's by density evolution if someone has put it in.
+    `design` is the text of the design file.
+    """
+
+    name: str
+    decoder: str
+    n: int
+    k: int
+    rate: float
+    seed: int
+    all_zero: bool
+    burst_length: int | None
+    burst_start: int | None
+    capacity: float | None
+    threshold: float | None
+    points: tuple[Point, ...]
+    design: str
+
+    @property
+    def edge_updates_per_second(self) -> float:
+        """Over all workers and the whole run, noise and encoding included, compilation left out."""
+        seconds = sum(point.seconds for point in self.points)
+        return sum(point.edge_updates for point in self.points) / seconds if seconds else 0.0
+
+    def to_json(self) -> dict[str, Any]:
+        """The content of the JSON file."""
+        speed = self.edge_updates_per_second
+        return {"kind": KIND, "format": FORMAT, "edge_updates_per_second": speed, **asdict(self)}
+
+    def save_json(self, path: str | os.PathLike[str]) -> Path:
+        """Write the file that `load_curve` reads."""
+        return write_record(path, self.to_json())
+
+    def save_csv(self, path: str | os.PathLike[str]) -> Path:
+        """Write a line for each point, without the per-position rates."""
+        rows = [_csv_row(point, self.rate) for point in self.points]
+        text = io.StringIO()
+        writer = csv.DictWriter(text, rows[0], lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
+        return write_text(path, text.getvalue())
+
+
+def load_curve(path: str | os.PathLike[str]) -> Curve:
+    """Read what `Curve.save_json` wrote, or `scwave ber --json` printed."""
+    with reading(path) as file:
+        curve: Curve = typed(Curve, read_record(file, KIND, FORMAT), "the result")
+        if len({point.operating_point.kind for point in curve.points}) != 1:
+            raise InputError("the result needs points, all on one kind of channel: restore it")
+        return curve
+
+
+def _csv_row(point: Point, rate: float) -> dict[str, object]:
+    row: dict[str, object] = {}
+    for name, value in vars(point).items():
+        if name.endswith("_interval"):
+            row[name.replace("interval", "low")], row[name.replace("interval", "high")] = value
+        elif name == "buffer":
+            for key in ("source_rate", "sustained_rate", "llrs"):
+                row[f"buffer_{key}"] = getattr(value, key, None)
+        elif not isinstance(value, tuple):
+            row[name] = value
+    return row | {"rate": rate}

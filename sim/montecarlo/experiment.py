@@ -1,0 +1,147 @@
+"""The frames of a Monte Carlo run: how each is drawn, decoded and scored."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model import Channel, Design, InputError
+from ...model.channel import KINDS
+from ...model.codes import encoder_for
+from ...model.decoder import Burst, Floating, Window, count_errors, transmit
+from ...model.errors import require_integer
+
+BATCH_BITS = 2**20
+"""Frames are drawn in batches of about this size. Changing it changes every seeded result."""
+TASK_UPDATES = 10**9
+"""The edge updates of a task, at most, unless one frame has more. A stop waits for one task."""
+
+
+class Outcomes(NamedTuple):
+    """What happened to consecutive frames: a row for each, and the work done on them all."""
+
+    errors: NDArray[np.int64]
+    """Wrong information bits, then the wrong code bits of each position."""
+    flagged: NDArray[np.bool_]
+    iterations: NDArray[np.uint8]
+    edge_updates: int
+
+    def first(self, count: int) -> "Outcomes":
+        """The first `count` frames."""
+        rows = self.errors[:count], self.flagged[:count], self.iterations[:count]
+        return Outcomes(*rows, self.edge_updates)
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Everything but the channel that decides how frame i of a run turns out.
+
+    The frame sent and the noise depend on the code, seed, channel and i alone: not on who runs it,
+    in which order, or with which schedule.
+
+    Parameters
+    ----------
+    design, floating
+        The decoder; `floating` replaces the design's arithmetic.
+    burst
+        Erasures on top of the channel.
+    seed
+        Of the information bits, the noise and the bursts.
+    all_zero
+        Send the all-zero word. Ties decide for 0, so this flatters a quantized decoder.
+    """
+
+    design: Design
+    floating: Floating | None = None
+    burst: Burst | None = None
+    seed: int = 0
+    all_zero: bool = False
+
+    def __post_init__(self) -> None:
+        require_integer("noise seed", self.seed, 0, 2**63 - 1)
+        if self.burst:
+            self.burst.check(self.design.code.n)
+
+    @property
+    def fingerprint(self) -> str:
+        """Equal for experiments with the same outcomes; lanes and names do not enter."""
+        code = self.design.code
+        parts = {
+            "code": [code.lift, code.length, code.tail_biting, code.punctured, code.edges],
+            "schedule": asdict(self.design.schedule),
+            "arithmetic": asdict(self.floating or self.design.arithmetic),
+            "frames": [self.seed, self.all_zero, self.burst and asdict(self.burst), BATCH_BITS],
+        }
+        # Reading the numbers back as floats makes 1 and 1.0 the same; the seed must stay exact.
+        plain = json.loads(json.dumps(parts, default=float), parse_int=float)
+        return hashlib.sha256(json.dumps([plain, int(self.seed)]).encode()).hexdigest()
+
+    @property
+    def batch_frames(self) -> int:
+        """Frames that share a random stream."""
+        return min(max(BATCH_BITS // self.design.code.n, 1), 4096)
+
+    def task_stop(self, first: int, batches: int) -> int:
+        """Where a task that starts at frame `first` should end, covering up to `batches`."""
+        schedule = self.design.schedule
+        updates = self.design.code.edge_count * schedule.window * schedule.iterations
+        boundary = (first // self.batch_frames + batches) * self.batch_frames
+        return min(boundary, first + max(batches * TASK_UPDATES // updates, 1))
+
+    def prepare(self, channel: Channel) -> None:
+        """Build the encoder and compile the kernels, and refuse what cannot be simulated."""
+        design = self.design
+        if not encoder_for(design.code).k:
+            raise InputError(
+                f"length {design.code.length} leaves this code no information bits: "
+                "lengthen the chain"
+            )
+        # Once it has freed a block this large, glibc keeps smaller ones for reuse. Otherwise each
+        # batch's arrays are paged in anew, which takes a tenth of the run.
+        np.empty(30 << 20, np.uint8)
+        window = Window(design, self.floating, design.chain.length)
+        codewords, llrs = self._draw(channel, 0, 1)
+        self._score(channel, window, codewords[:0], llrs[:0])
+
+    def frame(self, channel: Channel, index: int) -> tuple[NDArray[np.uint8], NDArray[Any]]:
+        """The codeword and the LLRs of one frame."""
+        require_integer("frame index", index, 0, 2**63 - 1)
+        batch, row = divmod(index, self.batch_frames)
+        codewords, llrs = self._draw(channel, batch, self.batch_frames)
+        return codewords[row].copy(), llrs[row].copy()
+
+    def run(self, channel: Channel, first: int, stop: int) -> Outcomes:
+        """Decode the frames `first` … `stop` - 1."""
+        window = Window(self.design, self.floating, self.design.chain.length)
+        size, parts = self.batch_frames, []
+        for batch in range(first // size, -(-stop // size)):
+            rows = slice(max(first - batch * size, 0), stop - batch * size)
+            codewords, llrs = self._draw(channel, batch, size)
+            parts.append(self._score(channel, window, codewords[rows], llrs[rows]))
+        errors, flagged, iterations = map(np.concatenate, zip(*parts, strict=True))
+        return Outcomes(errors, flagged, iterations, window.edge_updates)
+
+    def _draw(
+        self, channel: Channel, batch: int, frames: int
+    ) -> tuple[NDArray[np.uint8], NDArray[Any]]:
+        key = (KINDS.index(channel.kind), int(np.float64(channel.value + 0).view(np.uint64)), batch)
+        rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
+        code = self.design.code
+        if self.all_zero:
+            codewords = np.zeros((frames, code.n), np.uint8)
+        else:
+            codewords = encoder_for(code).random_codewords(frames, rng)
+        llrs = transmit(
+            self.design, channel, codewords, rng, burst=self.burst, quantized=not self.floating
+        )
+        return codewords, llrs
+
+    def _score(
+        self, channel: Channel, window: Window, codewords: NDArray[np.uint8], llrs: NDArray[Any]
+    ) -> tuple[NDArray[Any], ...]:
+        posteriors, iterations, unsatisfied = window.advance(llrs)
+        errors = count_errors(self.design.code, channel, posteriors, codewords)
+        return errors, np.asarray(unsatisfied.any(axis=1)), iterations.astype(np.uint8)

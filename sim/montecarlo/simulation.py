@@ -1,0 +1,254 @@
+"""Error rates of the model by Monte Carlo simulation."""
+
+import math
+import os
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model import Channel, Design, InputError, ToolError, design_text, limits
+from ...model.channel import capacity_limit
+from ...model.codes import encoder_for
+from ...model.decoder import Burst, Floating, code_rate
+from ...model.errors import require_integer
+from .buffering import check_source_rate, input_buffer
+from .checkpoint import Checkpoint
+from .confidence import bit_intervals, frame_interval
+from .curve import Curve, Point
+from .experiment import Experiment
+from .tally import Tally
+from .workers import Workers, open_workers
+
+DEFAULT_ERRORS = 100
+DEFAULT_FRAMES = 10_000
+_POLL_SECONDS = 0.5
+
+
+class Status(NamedTuple):
+    """How far a point has come. `share` runs from 0 to 1, by whichever limit is nearest."""
+
+    channel: Channel
+    frames: int
+    frame_errors: int
+    ber: float
+    share: float
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during `simulate`. `curve` holds what had been counted."""
+
+    curve: Curve
+
+
+@dataclass(frozen=True)
+class _Limits:
+    frames: int | None
+    errors: int | None
+    seconds: float | None
+
+    def __post_init__(self) -> None:
+        for name, count in (("frames", self.frames), ("errors", self.errors)):
+            if count is not None:
+                require_integer(name, count, 1, limits.FRAMES)
+        if self.seconds is not None and not 0 < self.seconds < math.inf:
+            raise InputError(f"seconds {self.seconds} is not a time: give a positive number")
+
+    def shares(self, tally: Tally) -> dict[str, float]:
+        """How much of each limit has been used."""
+        used = {"errors": tally.frame_errors, "frames": tally.frames, "seconds": tally.seconds}
+        return {name: used[name] / limit for name in used if (limit := getattr(self, name))}
+
+    def reached(self, tally: Tally) -> str | None:
+        """The limit that ends the point, if any does."""
+        return next((name for name, share in self.shares(tally).items() if share >= 1), None)
+
+
+def simulate(
+    design: Design,
+    channels: Channel | Iterable[Channel],
+    *,
+    frames: int | None = None,
+    errors: int | None = None,
+    seconds: float | None = None,
+    seed: int = 0,
+    floating: Floating | None = None,
+    burst: Burst | None = None,
+    all_zero: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    source_rate: float | None = None,
+    progress: Callable[[Status], None] | None = None,
+) -> Curve:
+    """Measure the error rates of a design at each operating point.
+
+    Unless `seconds` ends a point, its counts depend on the seed alone: not on the workers, the
+    other points or interruptions.
+
+    Parameters
+    ----------
+    frames, errors, seconds
+        A point ends with the first of these limits that it reaches; `errors` counts frames. With
+        none given, they are 10,000 frames and 100 errors.
+    seed, floating, burst, all_zero
+        See `Experiment`.
+    workers, scheduler
+        Local threads, by default one for each core; or the address of a Dask scheduler.
+    checkpoint
+        A file to resume from, if it exists, and to keep up to date.
+    source_rate
+        LLRs per clock cycle for which to size the input buffer. An adaptive design gets one anyway.
+    progress
+        Called each time more frames have been counted.
+    """
+    points = list(dict.fromkeys([channels] if isinstance(channels, Channel) else channels))
+    if len({channel.kind for channel in points}) != 1:
+        raise InputError("a curve needs operating points, all on one kind of channel")
+    if frames is None and errors is None and seconds is None:
+        frames, errors = DEFAULT_FRAMES, DEFAULT_ERRORS
+    stop = _Limits(frames, errors, seconds)
+    check_source_rate(design, source_rate)
+    experiment = Experiment(design, floating, burst, seed, all_zero)
+    store = Checkpoint(checkpoint, experiment)
+
+    def curve() -> Curve:
+        tallies = [(c, store.tallies[c]) for c in points if c in store.tallies]
+        done = (_point(experiment, *item, stop, source_rate) for item in tallies)
+        return _curve(experiment, points[0], tuple(done))
+
+    try:
+        with open_workers(experiment, points[0], workers, scheduler) as pool:
+            store.save()
+            bits = encoder_for(design.code).k
+            for channel in points:
+                start = store.tallies.get(channel, Tally())
+                for tally in _run_point(experiment, channel, start, stop, pool):
+                    store.update(channel, tally)
+                    if progress:
+                        ber = int(tally.totals[0]) / (bits * tally.frames)
+                        share = min(max(stop.shares(tally).values()), 1)
+                        progress(Status(channel, tally.frames, tally.frame_errors, ber, share))
+    except KeyboardInterrupt as interrupt:
+        if not store.tallies:
+            raise
+        store.save()
+        stopped = Interrupted(*interrupt.args)
+        stopped.curve = curve()
+        raise stopped from interrupt
+    except ToolError:
+        if store.tallies:
+            store.save()
+        raise
+    store.save()
+    return curve()
+
+
+def failing_llrs(experiment: Experiment, curve: Curve) -> NDArray[Any]:
+    """The LLRs (frames, n) of the curve's `failing_frames`, point after point, drawn again."""
+    rows = [
+        experiment.frame(point.operating_point, index)[1]
+        for point in curve.points
+        for index in point.failing_frames
+    ]
+    return np.array(rows, np.float32 if experiment.floating else np.int8).reshape(-1, curve.n)
+
+
+def _run_point(
+    experiment: Experiment, channel: Channel, tally: Tally, stop: _Limits, pool: Workers
+) -> Iterator[Tally]:
+    """Ever longer tallies. Tasks are counted in the order of their frames, whichever ends first."""
+    began = time.perf_counter() - tally.seconds
+    tasks: deque[Any] = deque()
+    first, last = tally.frames, stop.frames or limits.FRAMES
+    try:
+        while not stop.reached(tally):
+            ahead = 2 * pool.count() + 1
+            while len(tasks) < ahead and first < last:
+                end = min(experiment.task_stop(first, pool.batches), last)
+                tasks.append(pool.submit(channel, first, end))
+                first = end
+            outcomes = pool.result(tasks[0], _POLL_SECONDS)
+            seconds = time.perf_counter() - began
+            if outcomes is None:
+                if tally.frames and seconds >= (stop.seconds or math.inf):
+                    tally = replace(tally, seconds=seconds)
+                    yield tally
+                continue
+            tasks.popleft()
+            if stop.errors:
+                counts = tally.frame_errors + np.cumsum(outcomes.errors[:, 0] > 0)
+                outcomes = outcomes.first(int(np.searchsorted(counts, stop.errors)) + 1)
+            tally = tally.extended(outcomes, experiment.design.schedule.window, seconds)
+            yield tally
+    finally:
+        for task in tasks:
+            with suppress(Exception):  # A cluster that has failed cannot cancel either.
+                task.cancel()
+
+
+def _point(
+    experiment: Experiment, channel: Channel, tally: Tally, stop: _Limits, source_rate: float | None
+) -> Point:
+    design, code, frames = experiment.design, experiment.design.code, tally.frames
+    rate, k, awgn = code_rate(design), encoder_for(code).k, channel.kind == "awgn"
+    moments = np.array([tally.totals, tally.squares, tally.worst])
+    low, high = bit_intervals(moments[:, 0], frames, k).tolist()
+    positions = bit_intervals(moments[:, 1:], frames, code.position_bits)
+    fer_interval = frame_interval(tally.frame_errors, frames)
+    buffer = None
+    if source_rate is not None or (design.schedule.adaptive and not experiment.floating):
+        trace = np.frombuffer(tally.trace, np.uint8).reshape(-1, design.steps)
+        buffer = input_buffer(design, trace, source_rate)
+    return Point(
+        channel=channel.kind,
+        value=channel.value,
+        ebn0=channel.value if awgn else None,
+        esn0=channel.esn0(rate) if awgn else None,
+        sigma=channel.sigma(rate) if awgn else None,
+        frames=frames,
+        frame_errors=tally.frame_errors,
+        fer=tally.frame_errors / frames,
+        fer_interval=fer_interval,
+        bits=frames * k,
+        bit_errors=int(tally.totals[0]),
+        ber=int(tally.totals[0]) / (frames * k),
+        ber_interval=(low, min(high, fer_interval[1])),
+        flagged_frames=tally.flagged,
+        undetected_frames=tally.undetected,
+        mean_iterations=tally.iterations / (frames * design.chain.check_positions),
+        clipped_share=(
+            None if experiment.floating else channel.clipped_share(design.arithmetic, rate)
+        ),
+        edge_updates=tally.edge_updates,
+        seconds=tally.seconds,
+        stopped_by=stop.reached(tally) or "interrupt",
+        buffer=buffer,
+        failing_frames=tally.failures,
+        position_error_rates=tuple((tally.totals[1:] / (frames * code.position_bits)).tolist()),
+        position_intervals=tuple((low, high) for low, high in positions.tolist()),
+    )
+
+
+def _curve(experiment: Experiment, channel: Channel, points: tuple[Point, ...]) -> Curve:
+    design, burst, rate = experiment.design, experiment.burst, code_rate(experiment.design)
+    return Curve(
+        name=design.name,
+        decoder=str(experiment.floating or "bit-true"),
+        n=design.code.n,
+        k=encoder_for(design.code).k,
+        rate=rate,
+        seed=int(experiment.seed),
+        all_zero=experiment.all_zero,
+        burst_length=burst.length if burst else None,
+        burst_start=burst.start if burst else None,
+        capacity=capacity_limit(channel.kind, rate) if rate < 1 else None,
+        threshold=None,
+        points=points,
+        design=design_text(design),
+    )

@@ -1,0 +1,141 @@
+"""Where the frames of a Monte Carlo run are decoded: on local threads, or on a Dask cluster."""
+
+import os
+from collections.abc import Iterator
+from concurrent import futures
+from contextlib import contextmanager
+from importlib.metadata import version
+from typing import Any, Protocol
+
+from ...model import Channel, InputError, ToolError, limits
+from ...model.errors import require_integer
+from .experiment import Experiment, Outcomes
+
+CONNECT_SECONDS = 10
+"""How long to wait for a scheduler, and then for its first worker."""
+
+
+class Workers(Protocol):
+    """Runs `Experiment.run` elsewhere."""
+
+    batches: int
+    """Batches in a task: enough to dwarf the cost of handing it over."""
+
+    def count(self) -> int:
+        """How many tasks can run at once."""
+
+    def submit(self, channel: Channel, first: int, stop: int) -> Any:
+        """Start a task. The handle has a `cancel` method."""
+
+    def result(self, task: Any, seconds: float) -> Outcomes | None:
+        """What a task found, or None if it is not done within `seconds`."""
+
+
+def available_cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def open_workers(
+    experiment: Experiment, channel: Channel, count: int | None, scheduler: str | None
+) -> Iterator[Workers]:
+    """Workers that have their kernels compiled and their encoder built."""
+    if count is not None:
+        require_integer("workers", count, 1, limits.WORKERS)
+    if scheduler is None:
+        experiment.prepare(channel)
+        threads = _Threads(experiment, count or available_cores())
+        try:
+            yield threads
+        finally:
+            threads.pool.shutdown(cancel_futures=True)
+    elif count is not None:
+        raise InputError(f"workers {count} has no effect with a scheduler: give one of the two")
+    else:
+        with _connect(scheduler) as client:
+            experiment.prepare(channel)
+            yield _Cluster(experiment, channel, client, scheduler)
+
+
+class _Threads:
+    """The kernels release the interpreter lock, so threads scale as processes would.
+
+    They also share the encoder and the compiled code, and cannot outlive the run.
+    """
+
+    batches = 1
+
+    def __init__(self, experiment: Experiment, count: int) -> None:
+        self._experiment, self._count = experiment, count
+        self.pool = futures.ThreadPoolExecutor(count, thread_name_prefix="scwave")
+
+    def count(self) -> int:
+        return self._count
+
+    def submit(self, channel: Channel, first: int, stop: int) -> futures.Future[Outcomes]:
+        return self.pool.submit(self._experiment.run, channel, first, stop)
+
+    def result(self, task: futures.Future[Outcomes], seconds: float) -> Outcomes | None:
+        return task.result() if futures.wait([task], seconds).done else None
+
+
+def _connect(address: str) -> Any:
+    if not address.strip():
+        raise InputError("the scheduler's address is empty: give one such as tcp://HOST:8786")
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ToolError(
+            'a scheduler needs Dask: run pip install ".[cluster]" in the scwave source folder'
+        ) from None
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise ToolError(
+            f"cannot reach a Dask scheduler at {address} ({error}): "
+            "start one with 'dask scheduler', and give its address as tcp://HOST:PORT"
+        ) from None
+
+
+class _Cluster:
+    """Dask runs a lost worker's tasks again, and each task's result is collected once."""
+
+    batches = 16
+
+    def __init__(self, experiment: Experiment, channel: Channel, client: Any, address: str) -> None:
+        self._experiment, self._client, self._address = experiment, client, address
+        with self._failures("has no worker ready", "start some with 'dask worker'"):
+            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        ours = version("scwave")
+        with self._failures("cannot run scwave", f"install scwave {ours} on every worker"):
+            if others := set(client.run(version, "scwave").values()) - {ours}:
+                raise RuntimeError(f"a worker has version {min(others)}")
+            client.run(experiment.prepare, channel)
+
+    @contextmanager
+    def _failures(
+        self, what: str = "failed", fix: str = "mend it, then resume from the checkpoint"
+    ) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:  # A cluster passes on whatever went wrong on any of its hosts.
+            cause = str(error).partition("\n")[0] or type(error).__name__
+            raise ToolError(f"the cluster at {self._address} {what} ({cause}): {fix}") from error
+
+    def count(self) -> int:
+        with self._failures():
+            return max(int(sum(self._client.nthreads().values())), 1)
+
+    def submit(self, channel: Channel, first: int, stop: int) -> Any:
+        with self._failures():
+            return self._client.submit(self._experiment.run, channel, first, stop, pure=False)
+
+    def result(self, task: Any, seconds: float) -> Outcomes | None:
+        with self._failures():
+            try:
+                return Outcomes(*task.result(timeout=seconds))
+            except TimeoutError:
+                if self._client.status != "running":
+                    raise ConnectionError("the scheduler is gone") from None
+                return None

@@ -1,0 +1,1 @@
+"""The generated Verilog in a simulator, held to the model and timed."""

@@ -1,0 +1,92 @@
+"""One run of the RTL bench: what is sent and how, and what came of it."""
+
+from dataclasses import dataclass, field
+
+from ...gen import Vector
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Frames that are sent one after another to an idle core.
+
+    Parameters
+    ----------
+    name
+        For messages.
+    frames
+        Made at the same iterations and budget as below.
+    iterations, budget
+        The values on those ports.
+    stall_source, stall_sink
+        Whether TVALID on the input, and TREADY on the output, drop at random.
+    gaps
+        Idle cycles after each frame.
+    reset_after
+        First send the frames, and reset the core after this many cycles.
+    seed
+        Of the stalls.
+    """
+
+    name: str
+    frames: tuple[Vector, ...]
+    iterations: int
+    budget: int = 0
+    stall_source: bool = False
+    stall_sink: bool = False
+    gaps: tuple[int, ...] = ()
+    reset_after: int | None = None
+    seed: int = 0
+
+    @property
+    def unstalled(self) -> bool:
+        """Whether the timing model applies."""
+        return not (self.stall_source or self.stall_sink or self.gaps)
+
+
+@dataclass(frozen=True)
+class Failure:
+    """One way in which the RTL differed from the model or broke a rule of its ports.
+
+    Frames are counted from 0 within their scenario, and positions within their frame.
+    """
+
+    scenario: str
+    frame: int
+    position: int
+    message: str
+    count: int = 1
+    """Wrong bits, or 1 for anything else."""
+
+    def __str__(self) -> str:
+        return f"{self.scenario}, frame {self.frame}, position {self.position}: {self.message}"
+
+
+@dataclass
+class Outcome:
+    """What the bench saw in one scenario.
+
+    Attributes
+    ----------
+    frame_ends
+        The cycle of each frame's last output beat; the first input beat is cycle 1.
+    flags
+        TUSER of those beats.
+    status
+        An adaptive core's pulses, as `Vector.status` lists them.
+    """
+
+    name: str
+    failures: list[Failure] = field(default_factory=list)
+    frame_ends: list[int] = field(default_factory=list)
+    flags: list[int] = field(default_factory=list)
+    status: list[tuple[int, int, int]] = field(default_factory=list)
+
+    @property
+    def cycles(self) -> int:
+        """From the first input beat to the last frame's last output beat, both included."""
+        return self.frame_ends[-1] if self.frame_ends else 0
+
+    @property
+    def mismatches(self) -> int:
+        """Wrong output bits, plus one for every other failure."""
+        return sum(failure.count for failure in self.failures)

@@ -1,0 +1,249 @@
+"""What a search is asked for, where it may look, and what it finds."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import NamedTuple, Protocol
+
+from ...model import Arithmetic, Channel, Design, InputError, Protograph, limits
+from ...model.density.search import loss
+from ...model.errors import require_integer
+
+RESOURCES = ("luts", "flip_flops", "block_rams")
+_LARGEST_DENOMINATOR = 20
+
+
+class Cost(Protocol):
+    """A core's size and clock. Neither may depend on I or L, which are run-time values."""
+
+    @property
+    def luts(self) -> int: ...
+    @property
+    def flip_flops(self) -> int: ...
+    @property
+    def block_rams(self) -> int: ...
+    @property
+    def clock_mhz(self) -> float | None: ...
+
+
+CostFunction = Callable[[Design], Cost]
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """What a design must do. A limit that is None does not apply.
+
+    Parameters
+    ----------
+    rate
+        The code's rate before termination.
+    channel, frame_error_rate
+        The operating point, and the most frames that may fail there.
+    luts, flip_flops, block_rams
+        The resources at hand.
+    throughput, latency, frame_bits
+        The least Mb/s of information; the most µs from a bit going in to its coming out; the most
+        code bits in a frame.
+    rate_loss
+        The share of the rate that termination may cost.
+    clock_mhz
+        The clock to reckon with, instead of the cost function's.
+    margin
+        The share of the resources, and of the cost function's clock, that is kept in reserve.
+    """
+
+    rate: float
+    channel: Channel
+    luts: int
+    flip_flops: int
+    block_rams: int
+    throughput: float | None = None
+    latency: float | None = None
+    frame_bits: int | None = None
+    frame_error_rate: float = 0.01
+    rate_loss: float = 0.02
+    clock_mhz: float | None = None
+    margin: float = 0.15
+
+    def __post_init__(self) -> None:
+        for name, low, high in (
+            ("rate", 0.1, 0.95),
+            ("throughput", 1e-6, 1e6),
+            ("latency", 1e-3, 1e9),
+            ("frame_error_rate", 1e-9, 0.5),
+            ("rate_loss", 1e-3, 0.5),
+            ("clock_mhz", 1, 5e3),
+            ("margin", 0, 0.9),
+        ):
+            value = getattr(self, name)
+            if value is not None and not low <= value <= high:
+                raise InputError(
+                    f"{name} {value:g} is out of range: give a number from {low:g} to {high:g}"
+                )
+        for name in (*RESOURCES, "frame_bits"):
+            if getattr(self, name) is not None:
+                require_integer(name, getattr(self, name), 1, limits.FRAME_BITS)
+
+    @property
+    def fraction(self) -> Fraction:
+        """The rate as a ratio of small numbers."""
+        nearest = Fraction(self.rate).limit_denominator(_LARGEST_DENOMINATOR)
+        if abs(nearest - self.rate) > 0.005:
+            raise InputError(
+                f"rate {self.rate:g} is no ratio of numbers up to {_LARGEST_DENOMINATOR}: "
+                f"ask for {nearest}, or give component matrices"
+            )
+        return nearest
+
+
+@dataclass(frozen=True)
+class Space:
+    """The values that a search tries. An empty field is filled in to suit the requirement.
+
+    `widths` holds pairs of message and channel bits. Lanes are tried on the lifts that they divide.
+    With `adaptive`, windows that move by themselves are tried too, limited to the largest I.
+    """
+
+    protographs: tuple[Protograph, ...] = ()
+    widths: tuple[tuple[int, int], ...] = ()
+    windows: tuple[int, ...] = (3, 4, 5, 6, 8, 12)
+    iterations: tuple[int, ...] = (1, 2, 3, 4, 6, 8, 12)
+    lifts: tuple[int, ...] = (32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048)
+    lengths: tuple[int, ...] = ()
+    lanes: tuple[int, ...] = (1, 2, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
+    adaptive: bool = False
+
+    def __post_init__(self) -> None:
+        for name, label, top in (
+            ("windows", "window", limits.WINDOW),
+            ("iterations", "iterations", limits.ITERATIONS),
+            ("lifts", "lift", limits.LIFT),
+            ("lengths", "length", limits.LENGTH),
+            ("lanes", "lanes", limits.LANES),
+        ):
+            values = getattr(self, name)
+            require_integer(f"number of {name}", len(values), int(name != "lengths"), 32)
+            for value in values:
+                require_integer(label, value, 1, top)
+            object.__setattr__(self, name, tuple(sorted(set(values))))
+        for message_bits, channel_bits in self.widths:
+            Arithmetic(message_bits, channel_bits, offset=0)
+        if self.windows[-1] < 2:
+            raise InputError("window 1 is too short for a chain: use at least 2")
+        if all(lift % lanes for lift in self.lifts for lanes in self.lanes):
+            raise InputError(
+                f"lanes {','.join(map(str, self.lanes))} divide none of the lifts "
+                f"{','.join(map(str, self.lifts))}: change one of them"
+            )
+        for protograph in self.protographs:
+            if not 1 < protograph.width <= self.windows[-1]:
+                raise InputError(
+                    f"protograph {protograph} has a coupling width of {protograph.width}: "
+                    f"give from 2 components up to the longest window, {self.windows[-1]}"
+                )
+
+
+class Trial(NamedTuple):
+    """A Monte Carlo run at the required operating point.
+
+    `verdict` is "confirmed" if the upper end of the 95% interval, `bound`, meets the requirement;
+    "rejected" if the run could no longer show that; and "undecided" if its time ran out.
+    """
+
+    verdict: str
+    frames: int
+    frame_errors: int
+    bound: float
+    mean_iterations: float
+
+
+@dataclass(frozen=True, slots=True)
+class Candidate:
+    """A design and its figures. All are predictions or estimates but `trial`.
+
+    Parameters
+    ----------
+    decoder, lanes
+        The design but for its lanes, which change no decoded bit; and the lanes.
+    rate
+        After termination.
+    threshold, needs
+        Channel values: by density evolution, and for the required frame error rate at this size.
+    mean_iterations
+        Per step at the required operating point; measured if there is a `trial`.
+    exchange_cycles, iteration_cycles, latency_cycles
+        A step's fixed part, its part for each iteration, and the latency at the design's I.
+    clock_mhz
+        The clock behind `throughput` and `latency`, the margin taken off.
+    cost
+        The mean of its share of the LUTs at hand and its share of the block RAMs.
+    """
+
+    decoder: Design
+    lanes: int
+    rate: float
+    threshold: float
+    needs: float
+    mean_iterations: float
+    exchange_cycles: float
+    iteration_cycles: float
+    latency_cycles: float
+    clock_mhz: float
+    luts: int
+    flip_flops: int
+    block_rams: int
+    cost: float
+    trial: Trial | None = None
+
+    @property
+    def design(self) -> Design:
+        """The design, under a name that tells it from the others of a search."""
+        code, schedule = self.decoder.code, self.decoder.schedule
+        arithmetic, mode = self.decoder.arithmetic, "a" if schedule.adaptive else "i"
+        name = (
+            f"dv{code.variable_degree}-z{code.lift}-l{code.length}-w{schedule.window}-"
+            f"{mode}{schedule.iterations}-b{arithmetic.message_bits}{arithmetic.channel_bits}-"
+            f"p{self.lanes}"
+        )
+        return replace(self.decoder, lanes=self.lanes, name=name)
+
+    @property
+    def throughput(self) -> float:
+        """Mb/s of information; for an adaptive design, the mean at the required operating point."""
+        return self._megabits(self.mean_iterations)
+
+    @property
+    def least_throughput(self) -> float:
+        """Mb/s on any channel."""
+        return self._megabits(self.decoder.schedule.iterations)
+
+    @property
+    def latency(self) -> float:
+        """µs, at the most."""
+        return self.latency_cycles / self.clock_mhz
+
+    def misses(self, requirement: Requirement) -> dict[str, float]:
+        """The limits that it breaks, each with how badly: the logarithm of a ratio.
+
+        A tenth of a dB, or 1% of a probability, weighs as much as 10% of any other figure.
+        """
+        kind, value = requirement.channel.kind, requirement.channel.value
+        short = loss(kind, value, self.needs) * (1 if kind == "awgn" else 10 / max(value, 1e-9))
+        if self.trial and self.trial.verdict == "rejected":
+            short = max(short, 0) + 0.1
+        ratios = {name: getattr(self, name) / (1 - requirement.margin) for name in RESOURCES}
+        ratios |= {"latency": self.latency, "frame_bits": self.decoder.code.n}
+        found = {
+            name: math.log(figure / limit)
+            for name, figure in ratios.items()
+            if (limit := getattr(requirement, name)) and figure > limit
+        }
+        if requirement.throughput and self.throughput < requirement.throughput:
+            found["throughput"] = math.log(requirement.throughput / self.throughput)
+        return found | {"channel": short} if short > 0 else found
+
+    def _megabits(self, iterations: float) -> float:
+        code = self.decoder.code
+        cycles = code.check_positions * (self.exchange_cycles + iterations * self.iteration_cycles)
+        return self.clock_mhz * self.rate * code.n / cycles

@@ -1,0 +1,147 @@
+"""The first stage of a search: density evolution of every code, word width and schedule."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model import Arithmetic, Design, InputError, Protograph, Schedule, limits
+from ...model.codes import lift_protograph
+from ...model.density import Threshold, design_threshold, tune_arithmetic
+from ...model.density.search import loss
+from .requirement import Requirement, Space
+
+_DEGREES = (3, 4, 5)
+_WIDTHS = ((3, 4), (4, 5), (5, 6))
+_TOLERANCES = {"awgn": 0.01, "bec": 5e-4, "bsc": 2e-4}
+_SHORTEST = 20
+"""A shorter chain spends too many of its steps on termination."""
+_LENGTH = 50
+"""Longer chains have the threshold of this one, to well within what finite size costs."""
+TARGET = 1e-9
+"""The bit error probability asked of density evolution, so that a frame feels no floor."""
+
+
+class Family(NamedTuple):
+    """Designs that differ only in Z, L and lanes. `threshold` is at the rate before termination."""
+
+    protograph: Protograph
+    arithmetic: Arithmetic
+    schedule: Schedule
+    threshold: Threshold
+
+
+def complete(space: Space, requirement: Requirement) -> Space:
+    """The space with its empty fields filled in."""
+    for protograph in space.protographs:
+        _, rows, columns = protograph.array.shape
+        if abs(1 - rows / columns - requirement.rate) > 0.005:
+            raise InputError(
+                f"protograph {protograph} has rate {1 - rows / columns:.3g}, "
+                f"not {requirement.rate:.3g}: change one of them"
+            )
+    protographs = space.protographs or _best_protographs(requirement)
+    memory = max(protograph.width for protograph in protographs) - 1
+    lost = memory * (1 - requirement.rate) / requirement.rate
+    shortest = max(math.ceil(lost / requirement.rate_loss - 1e-9), _SHORTEST)
+    if space.lengths and space.lengths[-1] <= lost:
+        raise InputError(
+            f"length {space.lengths[-1]} leaves no information after termination: lengthen it"
+        )
+    return replace(
+        space,
+        protographs=protographs,
+        widths=space.widths or (((2, 2),) if requirement.channel.kind == "bec" else _WIDTHS),
+        lengths=tuple(n for n in space.lengths if n > lost) or (shortest, 2 * shortest),
+    )
+
+
+def screen(
+    space: Space, requirement: Requirement, workers: int, progress: Callable[[float], None]
+) -> list[Family]:
+    """The families of a `complete` space, less those that gain nothing by their W or I."""
+    tasks, families = list(product(space.protographs, space.widths)), list[Family]()
+    pool = ThreadPoolExecutor(workers)
+    try:
+        found = pool.map(lambda task: _families(task[0], task[1], space, requirement), tasks)
+        for done, more in enumerate(found, 1):
+            families += more
+            progress(done / len(tasks))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return families
+
+
+def regular_protographs(rate: Fraction, degree: int) -> list[Protograph]:
+    """Couplings of unit memory with one or two of each bit's edges in B0, so the wave runs on."""
+    columns, rows = rate.denominator, rate.denominator - rate.numerator
+    if math.ceil(degree * columns / rows) + degree > limits.DEGREE:
+        return []
+    found = []
+    for early in ((1, 1), (1, 2), (2, 2))[: 2 + (degree > 3)]:
+        components = np.zeros((2, rows, columns), dtype=np.int64)
+        for column, edge in product(range(columns), range(degree)):
+            components[int(edge >= early[column % 2]), (column + edge) % rows, column] += 1
+        found.append(Protograph.of(components))
+    return found
+
+
+def _best_protographs(requirement: Requirement) -> tuple[Protograph, ...]:
+    """For each degree, the coupling that does best in a typical window. They all cost the same."""
+    kind = requirement.channel.kind
+    arithmetic = Arithmetic(2, 2, 0) if kind == "bec" else Arithmetic()
+
+    def needs(protograph: Protograph) -> float:
+        design = Design(lift_protograph(protograph, 1, _LENGTH), arithmetic, Schedule(6, 3))
+        return loss(
+            kind, 0, design_threshold(design, kind, target=1e-3, rate=requirement.rate).value
+        )
+
+    options = (regular_protographs(requirement.fraction, degree) for degree in _DEGREES)
+    return tuple(min(protographs, key=needs) for protographs in options if protographs)
+
+
+def _families(
+    protograph: Protograph, widths: tuple[int, int], space: Space, requirement: Requirement
+) -> list[Family]:
+    kind, tolerance = requirement.channel.kind, _TOLERANCES[requirement.channel.kind]
+    code = lift_protograph(protograph, space.lifts[-1], min(space.lengths[-1], _LENGTH))
+    if kind == "bec":
+        arithmetic = Arithmetic(*widths, offset=0)
+    else:
+        typical = Schedule(max(6, 2 * code.width), 3)
+        arithmetic = tune_arithmetic(code, typical, message_bits=widths[0], channel_bits=widths[1])
+    kept, guesses = list[Family](), dict[int, float]()
+    for window, iterations in product(space.windows, space.iterations):
+        if window < code.width:
+            continue
+        schedule = Schedule(window, iterations)
+        # A schedule that decodes on no channel at all is simply no candidate.
+        with suppress(InputError):
+            found = design_threshold(
+                Design(code, arithmetic, schedule),
+                kind,
+                target=TARGET,
+                tolerance=tolerance,
+                rate=requirement.rate,
+                guess=guesses.get(iterations),
+            )
+            guesses[iterations] = found.value
+            cheaper = (other for other in kept if other.schedule.iterations <= iterations)
+            if all(loss(kind, found.value, c.threshold.value) > tolerance for c in cheaper):
+                kept.append(Family(protograph, arithmetic, schedule, found))
+    if space.adaptive:
+        limit = space.iterations[-1]
+        best = {family.schedule.window: family for family in kept}
+        kept += [
+            family._replace(schedule=Schedule(window, limit, adaptive=True))
+            for window, family in best.items()
+            if limit > 1
+        ]
+    return kept

@@ -1,0 +1,1 @@
+"""Throughput against wave speed, and the data of the report that shows it."""

@@ -1,0 +1,106 @@
+"""The numbers of a report, and their JSON and CSV forms."""
+
+import csv
+import io
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from ...model import InputError
+from ...model.system.records import read_record, typed
+from ...model.system.text import printable, reading
+from .results import Study
+
+KIND = "scwave report"
+FORMAT = 1
+CSV_COLUMNS = (
+    *("design", "code", "window", "channel", "value", "speed", "flooding_speed", "bound"),
+    *("predicted_iterations", "iterations", "frames", "frame_errors", "mean_iterations"),
+    *("modelled_bits_per_cycle", "rtl_bits_per_cycle", "rtl_cycles", "rtl_mismatches"),
+)
+
+
+@dataclass(frozen=True)
+class Cost:
+    """The resources of one core. `variant` indexes `Study.variants`."""
+
+    variant: int
+    synthesized: bool
+    device: str
+    luts: int
+    flip_flops: int
+    block_rams: int
+    capacity: tuple[int, ...]
+    shortages: tuple[str, ...]
+    clock_mhz: float | None
+    bits_per_cycle: float
+    latency_cycles: float
+    utilization: float
+
+    @classmethod
+    def of(cls, variant: int, figures: Any) -> "Cost":
+        """From what `scwave.fpga.estimate` or `synthesize` returns."""
+        return cls(
+            variant,
+            figures.synthesized,
+            figures.device.name,
+            **figures.resources._asdict(),
+            capacity=tuple(figures.device.capacity),
+            shortages=tuple(figures.shortages),
+            clock_mhz=figures.clock_mhz,
+            bits_per_cycle=figures.info_bits_per_cycle,
+            latency_cycles=figures.latency_cycles,
+            utilization=figures.utilization,
+        )
+
+
+@dataclass(frozen=True)
+class Report:
+    """All that the page shows. `command` reproduces it, in the report's folder."""
+
+    generator: str
+    command: str
+    study: Study
+    costs: tuple[Cost, ...]
+
+    def json_text(self) -> str:
+        """What `load_report` reads."""
+        record = {"kind": KIND, "format": FORMAT, "mismatches": self.study.mismatches}
+        return json.dumps(record | asdict(self), indent=1, allow_nan=False) + "\n"
+
+    def csv_text(self) -> str:
+        """A line for each point of each variant."""
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows([CSV_COLUMNS, *self._rows()])
+        return text.getvalue()
+
+    def _rows(self) -> Iterator[tuple[object, ...]]:
+        for variant in self.study.variants:
+            window = "adaptive" if variant.adaptive else "fixed"
+            names = _inert(self.study.name), variant.label, window, self.study.channel
+            for point in variant.points:
+                trial, rtl = point.trial, point.measured
+                yield (
+                    *(*names, point.value, point.speed, point.flooding_speed, point.bound),
+                    *(point.predicted_iterations, point.iterations),
+                    *(trial.frames, trial.frame_errors, trial.mean_iterations),
+                    point.modelled_bits_per_cycle,
+                    *((rtl.info_bits_per_cycle, rtl.cycles, rtl.mismatches) if rtl else [None] * 3),
+                )
+
+
+def load_report(path: str | os.PathLike[str]) -> Report:
+    """Read a report.json."""
+    with reading(path) as file:
+        report: Report = typed(Report, read_record(file, KIND, FORMAT), "the report")
+        if not (report.study.variants and all(each.points for each in report.study.variants)):
+            raise InputError("the report has no points: restore the file or build again")
+        return report
+
+
+def _inert(text: str) -> str:
+    """A cell that no spreadsheet takes for a formula, even one that splits at semicolons."""
+    cell = printable(text).replace(";", ",")
+    return f"'{cell}" if cell.lstrip().startswith(tuple("=+-@")) else cell

@@ -1,0 +1,72 @@
+"""Dask, on a cluster that the test starts on the loopback interface."""
+
+import json
+import sys
+
+import pytest
+
+from scwave.model import ToolError
+from scwave.sim.montecarlo import experiment, workers
+from scwave.sim.montecarlo.simulation import simulate
+from tests.sim.montecarlo.curves import NOISY, SMALL, counts
+
+
+@pytest.fixture
+def start_cluster(tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(experiment, "TASK_UPDATES", 3 * 10**6)
+    monkeypatch.setattr(workers._Cluster, "batches", 4)
+
+    def start(count, processes):
+        return distributed.LocalCluster(
+            n_workers=count,
+            threads_per_worker=1,
+            processes=processes,
+            protocol="tcp://",
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            local_directory=str(tmp_path),
+        )
+
+    return start
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_counts(start_cluster, monkeypatch):
+    with start_cluster(2, processes=True) as cluster:
+        victims = [cluster.workers[0].process.process]
+
+        def kill_one(status):
+            while victims:
+                victims.pop().kill()
+
+        address = cluster.scheduler_address
+        curve = simulate(SMALL, NOISY, frames=1000, scheduler=address, progress=kill_one)
+    assert not victims
+    monkeypatch.undo()
+    assert counts(curve) == counts(simulate(SMALL, NOISY, frames=1000))
+
+
+def test_a_lost_scheduler_leaves_a_checkpoint(start_cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr(workers, "CONNECT_SECONDS", 3)
+    options = {"frames": 1000, "checkpoint": tmp_path / "run.json"}
+    with start_cluster(1, processes=False) as cluster:
+        address = cluster.scheduler_address
+        with pytest.raises(ToolError, match="resume"):
+            simulate(SMALL, NOISY, scheduler=address, progress=lambda _: cluster.close(), **options)
+    assert 0 < json.loads(options["checkpoint"].read_text())["points"][0]["tally"]["frames"] < 1000
+    monkeypatch.undo()
+    resumed = simulate(SMALL, NOISY, **options)
+    assert counts(resumed) == counts(simulate(SMALL, NOISY, frames=1000))
+
+
+def test_a_cluster_without_workers_is_named(start_cluster, monkeypatch):
+    monkeypatch.setattr(workers, "CONNECT_SECONDS", 2)
+    with start_cluster(0, processes=False) as cluster, pytest.raises(ToolError, match="no worker"):
+        simulate(SMALL, NOISY, scheduler=cluster.scheduler_address)
+
+
+def test_missing_dask_says_how_to_get_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(ToolError, match=r'pip install "\.\[cluster\]"'):
+        simulate(SMALL, NOISY, scheduler="unused")
