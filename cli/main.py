@@ -18,7 +18,6 @@ failed. Ctrl-C, SIGTERM and SIGHUP all arrive as `KeyboardInterrupt`, so `finall
 """
 
 import ast
-import difflib
 import importlib
 import inspect
 import io
@@ -95,13 +94,12 @@ class _Subcommands(TyperGroup):
             formatter.write_dl([(name, _summary(name)) for name in command_names()])
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        from ..model.config.settings import suggestion
         from .options.groups import expand_groups
 
         names = command_names()
         if cmd_name not in names:
-            close = difflib.get_close_matches(cmd_name, names, n=1)
-            fix = f"did you mean {close[0]}?" if close else f"choose from {', '.join(names)}"
-            raise InputError(f"there is no command {cmd_name!r}: {fix}")
+            raise InputError(f"there is no command {cmd_name!r}: {suggestion(cmd_name, names)}")
         function = importlib.import_module(f".commands.{cmd_name}", __package__).command
         single = typer.Typer(**_PLAIN)
         register = single.command(cmd_name, cls=_Subcommand, help=_help_text(function))

@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from ..hw import Throughput, checks_per_frame
 from ..model import Design
+from ..model.codes import encoder_for
 from .devices import Device, Resources, total
 
 
@@ -77,8 +78,6 @@ class Figures:
         """k, of one frame."""
         if not self.exact_rate:
             return max(self.design.code.n - checks_per_frame(self.design), 0)
-        from ..model.codes import encoder_for
-
         return encoder_for(self.design.code).k
 
     @property

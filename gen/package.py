@@ -1,17 +1,18 @@
 """Writes the folder that an FPGA project takes over."""
 
-import hashlib
 import json
 import os
 from collections.abc import Mapping
-from contextlib import ExitStack
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from .. import __version__
 from ..hw import Program, throughput
 from ..model import Design, InputError, design_text
-from ..model.system.files import atomic_path
+from ..model.codes import encoder_for
+from ..model.system.files import check_targets, write_all
+from ..model.system.guard import Guard, digest
+from ..model.system.records import check_format
 from .names import top_name
 from .render import parameters, port_table, render
 from .testbench import testbench_files
@@ -70,37 +71,19 @@ def generate(
     top, place = top_name(name), Path(folder)
     if not 1 <= clock_mhz <= 2000:
         raise InputError(f"clock {clock_mhz:g} MHz is out of range: give 1 to 2000")
-    if place.exists() and not place.is_dir():
-        raise InputError(f"cannot write into {place}: it is a file; name a folder")
-    manifest = place / f"{name}_manifest.json"
-    earlier = _earlier_files(manifest)
-
+    guard = core_guard(place, name)
     texts = _texts(design, name, clock_mhz, extra_files or {})
-    hashes = {file: _digest(text.encode()) for file, text in texts.items()}
-    for file, digest in hashes.items():
-        if os.path.lexists(place / file) and _on_disk(place / file) not in (
-            digest,
-            earlier.get(file),
-        ):
-            cause = "has been edited" if file in earlier else "was not written by scwave"
-            raise InputError(
-                f"{place / file} {cause}, and would be lost: "
-                "move or delete it, or choose another folder or name"
-            )
-    texts[manifest.name] = _manifest(design, name, clock_mhz, hashes)
-    with ExitStack() as stack:  # Nothing is replaced until everything is written.
-        for file, text in reversed(texts.items()):
-            stack.enter_context(atomic_path(place / file)).write_bytes(text.encode())
-    for path in place.iterdir():
-        if path.name in earlier.keys() - hashes.keys() and _on_disk(path) == earlier[path.name]:
-            path.unlink()
+    files = {file: text.encode() for file, text in texts.items()}
+    hashes, manifest = {file: digest(files[file]) for file in files}, f"{name}_manifest.json"
+    files[manifest] = _manifest(design, name, clock_mhz, hashes).encode()
+    write_all(guard.changes(files, prune=True))
     return Generated(
         verilog=(place / f"{top}.v",),
         top=top,
-        manifest=manifest,
+        manifest=place / manifest,
         datasheet=place / f"{name}_datasheet.md",
         testbench=place / f"{name}_testbench.v",
-        files=tuple(place / file for file in texts),
+        files=tuple(place / file for file in files),
     )
 
 
@@ -125,8 +108,6 @@ def _texts(design: Design, name: str, clock_mhz: float, extra: Mapping[str, str]
 
 def _figures(design: Design) -> dict[str, float]:
     """The frame's size, and the timing model's figures at the design's I."""
-    from ..model.codes import encoder_for
-
     program, speed, k = Program(design), throughput(design), encoder_for(design.code).k
     return {
         "length": design.chain.length,
@@ -157,34 +138,15 @@ def _manifest(design: Design, name: str, clock_mhz: float, hashes: dict[str, str
     return json.dumps(manifest, indent=2) + "\n"
 
 
-def _earlier_files(manifest: Path) -> dict[str, str]:
-    """The files of the last generation under this name, with their hashes."""
-    if not os.path.lexists(manifest):
-        return {}
+def core_guard(folder: Path, name: str = "scwave") -> Guard:
+    """Knows the files of the last generation under this name, by the hashes in its manifest."""
+    check_targets([manifest := folder / f"{name}_manifest.json"])
+    if not manifest.exists():
+        return Guard(folder, {})
     try:
         content = json.loads(manifest.read_bytes())
-        newer = content["format"] > MANIFEST_FORMAT
-        hashes = {} if newer else dict(content["sha256"])
+        check_format(content["format"], MANIFEST_FORMAT)
+        return Guard(folder, {**content["sha256"], manifest.name: b""})
     except (OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(
-            f"{manifest} is not a readable scwave manifest, and would be lost: "
-            "move or delete it, or choose another folder or name"
-        ) from error
-    if newer:
-        raise InputError(
-            f"{manifest} has format {content['format']}, and this scwave knows only "
-            f"{MANIFEST_FORMAT}: upgrade scwave, or choose another folder or name"
-        )
-    return hashes
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
-
-
-def _on_disk(path: Path) -> str:
-    """A file's hash, whatever line ends a checkout gave it; empty if it cannot be read."""
-    try:
-        return _digest(path.read_bytes().replace(b"\r\n", b"\n"))
-    except OSError:
-        return ""
+        fix = error if isinstance(error, InputError) else "it would be lost, so move or delete it"
+        raise InputError(f"{manifest} is not a readable scwave manifest: {fix}") from error

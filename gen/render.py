@@ -44,28 +44,27 @@ def port_table(design: Design) -> list[dict[str, str | int]]:
 
 def render(template: str, design: Design, name: str, **values: object) -> str:
     """The text of `templates/<template>.jinja`."""
-    return (
-        _environment()
-        .get_template(f"{template}.jinja")
-        .render(
-            design=design,
-            code=design.chain,
-            # The design's name comes from the user, and must stay inside its comment.
-            label=re.sub(r"[^\w .,+()=-]", "_", design.name, flags=re.ASCII),
-            name=name,
-            top=top_name(name),
-            version=__version__,
-            parameters=parameters(design),
-            ports=port_table(design),
-            **values,
-        )
+    source = environment(Path(__file__).with_name("templates")).get_template(f"{template}.jinja")
+    return source.render(
+        design=design,
+        code=design.chain,
+        # The design's name comes from the user, and must stay inside its comment.
+        label=re.sub(r"[^\w .,+()=-]", "_", design.name, flags=re.ASCII),
+        name=name,
+        top=top_name(name),
+        version=__version__,
+        parameters=parameters(design),
+        ports=port_table(design),
+        **values,
     )
 
 
 @cache
-def _environment() -> jinja2.Environment:
+def environment(folder: Path, autoescape: bool = False) -> jinja2.Environment:
+    """The templates of a folder. A name that one of them lacks is an error."""
     return jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        loader=jinja2.FileSystemLoader(folder),
+        autoescape=autoescape,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..hw import stream_order
 from ..model import Channel, Design, InputError
+from ..model.codes import encoder_for
 from ..model.errors import require_integer
 
 EASY_DB = 3.0
@@ -110,8 +111,6 @@ def resized(design: Design, positions: int) -> Design:
 
 def channel_at(design: Design, margin_db: float = EASY_DB) -> Channel:
     """A channel that suits the design's quantizer, about `margin_db` better than capacity."""
-    from ..model.codes import encoder_for
-
     code = design.chain
     nominal = (code.columns - code.rows) / (code.columns - len(code.punctured))
     nominal = min(max(nominal, 0.2), 0.95)
@@ -126,7 +125,6 @@ def channel_at(design: Design, margin_db: float = EASY_DB) -> Channel:
 
 def random_llrs(design: Design, channel: Channel, rng: np.random.Generator) -> NDArray[np.int8]:
     """One random codeword of the design's length, as received over `channel`."""
-    from ..model.codes import encoder_for
     from ..model.decoder import transmit
 
     codeword = encoder_for(design.code).random_codewords(1, rng)

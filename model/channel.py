@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from numbers import Real
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,10 +14,24 @@ from .errors import InputError
 Kind = Literal["bec", "bsc", "awgn"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 
-_PARAMETERS = {
-    "bec": ("erasure probability", 0.0, 1.0),
-    "bsc": ("crossover probability", 0.0, 0.5),
-    "awgn": ("Eb/N0 in dB", -100.0, 100.0),
+_RANGES = {"bec": (0.0, 1.0), "bsc": (0.0, 0.5), "awgn": (-100.0, 100.0)}
+
+
+class Label(NamedTuple):
+    """What a channel's value is called: in a formula, a message, a table, a plot and a flag."""
+
+    symbol: str
+    unit: str
+    name: str
+    heading: str
+    axis: str
+    flag: str
+
+
+LABELS: dict[Kind, Label] = {
+    "awgn": Label("Eb/N0", " dB", "Eb/N0 in dB", "Eb/N0 (dB)", "Eb/N0 (dB)", "--ebn0"),
+    "bec": Label("ε", "", "erasure probability", "ε", "Erasure probability ε", "--erasure"),
+    "bsc": Label("p", "", "crossover probability", "p", "Crossover probability p", "--crossover"),
 }
 
 
@@ -39,16 +53,19 @@ class Channel:
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
             raise InputError(f"channel {self.kind!r} is not known: choose {', '.join(KINDS)}")
-        name, low, high = _PARAMETERS[self.kind]
+        name, (low, high) = LABELS[self.kind].name, _RANGES[self.kind]
         if not (isinstance(self.value, Real) and low <= self.value <= high):
             raise InputError(
                 f"{name} {self.value} is out of range: give a number from {low:g} to {high:g}"
             )
         object.__setattr__(self, "value", float(self.value))
 
+    def __format__(self, form: str) -> str:
+        """The value with its symbol and unit; `form` is that of the number."""
+        return f"{LABELS[self.kind].symbol} = {self.value:{form or 'g'}}{LABELS[self.kind].unit}"
+
     def __str__(self) -> str:
-        form = {"bec": "ε = {:g}", "bsc": "p = {:g}", "awgn": "Eb/N0 = {:g} dB"}
-        return form[self.kind].format(self.value)
+        return format(self)
 
     def esn0(self, rate: float) -> float:
         """Es/N0 in dB, with `rate` information bits per transmitted bit. AWGN only."""
@@ -114,7 +131,7 @@ def capacity_limit(kind: Kind, rate: float) -> float:
         raise InputError(f"rate {rate:g} has no capacity limit: give a rate between 0 and 1")
     from scipy.optimize import brentq  # Slow to import, and `scwave --help` loads this module.
 
-    low, high = (-2.0, 20.0) if kind == "awgn" else _PARAMETERS[Channel(kind, 0).kind][1:]
+    low, high = (-2.0, 20.0) if kind == "awgn" else _RANGES[Channel(kind, 0).kind]
     return float(brentq(lambda value: Channel(kind, value).capacity(rate) - rate, low, high))
 
 

@@ -1,6 +1,5 @@
 """`scwave ber`."""
 
-import os
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -8,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from ...model import Design, InputError
+from ...model.formats import check_frames_path, write_frames
+from ...model.system.files import check_targets
 from ..options.decoder import FloatingRule, Offset, choose_decoder
 from ..options.design import DesignOptions
 from ..options.groups import Json
@@ -99,7 +100,6 @@ def command(
       scwave ber erasure --erasure 0.45 --frames 100 --adaptive --iterations 16
     """
     from ...model.decoder import Burst
-    from ...model.formats import check_frames_path, write_frames
     from ...sim.montecarlo.experiment import Experiment
     from ...sim.montecarlo.simulation import Interrupted, failing_llrs, simulate
 
@@ -117,7 +117,7 @@ def command(
     kept = checkpoint is not None
     if checkpoint is None and outputs:
         checkpoint = outputs[0].with_name(outputs[0].name + ".checkpoint")
-    _check_targets([*results, *filter(None, [checkpoint])])
+    check_targets([*results, *filter(None, [checkpoint])])
     decoder, rule = choose_decoder(design, floating, offset)
     if decoder.for_erasures and channels[0].kind == "awgn" and not rule:
         warn(f"{decoder.name} has 2-bit inputs, made for erasures: it loses much on AWGN")
@@ -177,23 +177,6 @@ def command(
     written = f"Wrote {', '.join(map(str, results))}." if results else None
     data = curve.to_json() | {"files": results}
     emit(data, as_json, *([] if as_json else curve_tables(curve, per_position)), written)
-
-
-def _check_targets(paths: list[Path]) -> None:
-    """Refuse now what could not be written at the end of a long run."""
-    seen = set()
-    for path in paths:
-        place = path.resolve()
-        if place in seen:
-            raise InputError(f"{path} is named twice: give each output its own file")
-        seen.add(place)
-        folder = next(parent for parent in (*place.parents, place) if os.path.lexists(parent))
-        if place.is_dir():
-            raise InputError(f"cannot write {path}: it is a folder; name a file")
-        if not (folder.is_dir() and os.access(folder, os.W_OK | os.X_OK)):
-            raise InputError(
-                f"cannot write {path}: {folder} is not a writable folder; name another"
-            )
 
 
 def _with_threshold(curve: "Curve", design: Design) -> "Curve":

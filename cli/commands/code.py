@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from ...model import Code
+from ...model import Code, codes, formats, save_design
 from ..options.design import DesignOptions
 from ..options.groups import Json
 from ..output import emit, facts, progress
@@ -37,8 +37,6 @@ def command(
       scwave code small --export small.alist
       scwave code --protograph 5,1,1 --lift 256 --export mine.toml
     """
-    from ...model import codes, formats, save_design
-
     as_design = export is not None and export.suffix.lower() == ".toml"
     if information is not None:
         formats.check_frames_path(information)

@@ -7,6 +7,8 @@ import numpy as np
 from typer import Argument, Option
 
 from ...model import InputError
+from ...model.codes import encoder_for
+from ...model.formats import check_frames_path, read_llrs, write_frames
 from ..options.decoder import FloatingRule, Offset, choose_decoder
 from ..options.design import DesignOptions
 from ..options.groups import Json
@@ -43,9 +45,7 @@ def command(
       scwave decode small llrs.npy -o bits.npy
       scwave decode small llrs.csv -o data.txt --information --floating sum-product
     """
-    from ...model.codes import encoder_for
     from ...model.decoder import decode
-    from ...model.formats import check_frames_path, read_llrs, write_frames
 
     check_frames_path(target)
     if target.exists() and source.exists() and target.samefile(source):

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ...model import InputError, limits
+from ...model import InputError, codes, formats, limits
 from ..options.design import DesignOptions
 from ..options.groups import Json
 from ..output import emit, facts, progress
@@ -30,8 +30,6 @@ def command(
     Examples:
       scwave encode small message.npy -o codewords.npy
     """
-    from ...model import codes, formats
-
     formats.check_frames_path(output)
     code = design.make(tune=False).code
     with progress("Encoding"):

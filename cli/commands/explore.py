@@ -9,6 +9,7 @@ import typer
 
 from ...model import InputError, save_design
 from ...model.config.notation import parse_numbers
+from ...model.system.files import check_targets
 from ..options.design import DesignOptions
 from ..options.groups import Json, OptionGroup, flag
 from ..options.points import PointOptions
@@ -112,8 +113,7 @@ def command(
     if len(channels) > 1:
         raise InputError(f"explore takes one operating point, not {len(channels)}: give the worst")
     wanted = None if rate is None else _rate(rate)
-    if output.exists() and not output.is_dir():
-        raise InputError(f"cannot write to {output}: it is a file; name a folder")
+    check_targets([output / "front.png"])
 
     from ...fpga import estimate, find_device
     from ...sim import Requirement

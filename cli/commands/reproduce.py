@@ -1,7 +1,5 @@
 """`scwave reproduce`."""
 
-import csv
-import io
 import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from ...model import InputError
-from ...model.system.files import write_text
+from ...model.system.files import check_targets, write_text
+from ...model.system.records import csv_text
 from ..options.groups import Json
 from ..output import emit, jsonable, progress, table
 
@@ -45,13 +44,12 @@ def command(
       scwave reproduce -o paper --only table4,protographs --search
     """
     parts = _parts(only)
-    try:
-        output.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make {output}: {error.strerror}; name another folder") from error
+    check_targets([output / "results.json"])
+
     from ...model.density.paper import curves as paper_curves
     from ...model.density.paper import published, tables
-    from ..views.analysis_plots import paper_figure, save_figure
+    from ..views.analysis_plots import paper_figure
+    from ..views.style import save_figure
 
     computed, curves, differences = {}, {}, []
     with progress("Reproducing", total=len(parts)) as bar:
@@ -83,7 +81,9 @@ def command(
     }
     grids = [_grid(result) for result in computed.values()]
     verdict = _verdict(flat, differences)
-    files = [write_text(output / f"{part}.csv", _csv(listed)) for part, listed in records.items()]
+    files = [
+        write_text(output / f"{part}.csv", csv_text(listed)) for part, listed in records.items()
+    ]
     files += [save_figure(paper_figure(p, c), output / f"{p}.png") for p, c in curves.items()]
     everything = json.dumps(jsonable(data | {"figures": curves}), ensure_ascii=False)
     files.append(write_text(output / "results.json", everything + "\n"))
@@ -167,14 +167,6 @@ def _verdict(records: list[dict[str, Any]], differences: list[str]) -> str:
     if not differences:
         return "\n".join([*lines, "Nothing that was computed differs from the paper."])
     return "\n".join([*lines, "Where we differ from the paper:", *(f"- {d}" for d in differences)])
-
-
-def _csv(records: list[dict[str, Any]]) -> str:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(records[0]), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(records)
-    return text.getvalue()
 
 
 def _markdown(grid: tuple[list[str], list[list[str]], str]) -> str:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from ...model import Channel, Design, InputError
+from ...model.channel import LABELS
 from ...model.config.notation import parse_integers
 from ..options.design import DesignOptions
 from ..options.ensemble import (
@@ -23,7 +24,6 @@ from ..options.groups import Json
 from ..options.points import PointOptions
 from ..output import emit, facts, progress, table
 
-_AXES = {"awgn": "Eb/N0 (dB)", "bec": "ε", "bsc": "p"}
 _COLUMNS = {
     "speed": "Speed",
     "backward_speed": "From the far end",
@@ -69,7 +69,7 @@ def command(
       scwave speed reference --ebn0 1.2:1.6:0.2
     """
     channels = points.channels()
-    kind = channels[0].kind
+    kind, label = channels[0].kind, LABELS[channels[0].kind]
     subject = choose_subject(design, degrees, slide_in, cap)
     if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"--plot {plot} has no known picture format: end it in .png, .svg or .pdf")
@@ -111,11 +111,12 @@ def command(
         for time, messages in result.get("profile", {}).items()
     }
     if plot:
-        from ..views.analysis_plots import profile_figure, save_figure, speed_figure
+        from ..views.analysis_plots import profile_figure, speed_figure
+        from ..views.style import save_figure
 
         title = "; ".join(head.values())
         figure = (
-            profile_figure(profiles, title) if times else speed_figure(results, _AXES[kind], title)
+            profile_figure(profiles, title) if times else speed_figure(results, label.axis, title)
         )
         data["plot"] = save_figure(figure, plot)
     shown = [key for key in _COLUMNS if key in results[0]]
@@ -129,7 +130,7 @@ def command(
         as_json,
         facts(head),
         table(
-            [_AXES[kind], *(_COLUMNS[key] for key in shown), ""], rows, "Positions per iteration"
+            [label.heading, *(_COLUMNS[key] for key in shown), ""], rows, "Positions per iteration"
         ),
         table(["Position", *profiles], along, "Message erasure probability") if times else None,
         f"Wrote {plot}" if plot else None,

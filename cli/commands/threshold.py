@@ -22,7 +22,7 @@ from ..options.ensemble import (
 from ..options.groups import Json
 from ..output import emit, facts, progress, table
 
-_FORMS = {"awgn": "Eb/N0 = {:.3f} dB", "bec": "ε = {:.4f}", "bsc": "p = {:.5f}"}
+_DECIMALS = {"awgn": 3, "bec": 4, "bsc": 5}
 
 
 def command(
@@ -204,7 +204,7 @@ def _point(
 ) -> tuple[dict[str, Any], dict[str, object]]:
     data = {"threshold": point.value, "channel": point.kind, "target": target, "capped": capped}
     tiny = point.kind != "awgn" and point.value < 1e-3
-    text = str(point) if tiny else _FORMS[point.kind].format(point.value)
+    text = str(point) if tiny else f"{point:.{_DECIMALS[point.kind]}f}"
     if point.kind == "awgn":
         data["sigma"] = point.sigma(rate)
         text += f", σ = {point.sigma(rate):.4f}"

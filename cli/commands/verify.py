@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 from typer import Option
 
+from ...model.formats import read_llrs
 from ..options.design import DesignOptions
 from ..options.groups import Json
 from ..options.points import PointOptions
@@ -54,7 +55,6 @@ def command(
       scwave verify reference --ebn0 1.2,1.4 --frames 1
       scwave verify small --simulator icarus --replay failed.npy --waves
     """
-    from ...model.formats import read_llrs
     from ...sim import verify
 
     decoder = design.make()

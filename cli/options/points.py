@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Annotated
 
 from ...model import Channel, InputError, limits
-from ...model.channel import Kind
+from ...model.channel import LABELS
 from ...model.config.notation import parse_numbers
 from .groups import OptionGroup, flag
 
@@ -24,7 +24,7 @@ class PointOptions(OptionGroup):
 
     def channels(self, default: Sequence[Channel] | None = None) -> list[Channel]:
         """The points in the order given. With none given: `default`, or an error without one."""
-        kinds: dict[str, Kind] = {"ebn0": "awgn", "erasure": "bec", "crossover": "bsc"}
+        kinds = {label.flag.removeprefix("--"): kind for kind, label in LABELS.items()}
         used = [name for name in kinds if getattr(self, name)]
         if len(used) > 1:
             raise InputError(f"--{used[0]} and --{used[1]} are different channels: give one")

@@ -1,20 +1,20 @@
 """The report as one HTML page, which needs no other file and runs no script."""
 
 import base64
-import io
 import math
 import tomllib
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import jinja2
 from matplotlib.figure import Figure
 
+from ...gen.render import environment
 from ...model import Channel
 from ...model.density import TARGET
 from ...model.system.text import printable
 from ...sim.study.report import KIND, Report
 from ...sim.study.results import Study, Variant
+from ..views.style import picture, plot_style
 from . import pictures, plots, tables
 
 
@@ -31,17 +31,10 @@ def page_text(report: Report) -> str:
     """The page."""
     study = report.study
     settings = tomllib.loads(study.design)
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    with plots.report_style():
+    templates = environment(Path(__file__).with_name("templates"), autoescape=True)
+    with plot_style():
         images = {name: _address(figure) for name, figure in _figures(study, settings).items()}
-    return environment.get_template("report.html.jinja").render(
+    return templates.get_template("report.html.jinja").render(
         kind=KIND,
         report=report,
         study=study,
@@ -82,9 +75,8 @@ def _address(figure: Figure | None) -> str | None:
     """A figure as a data URL. Inline SVG would share its ids with every other figure."""
     if figure is None:
         return None
-    picture = io.BytesIO()
-    figure.savefig(picture, format="svg", metadata={"Date": None, "Creator": None})
-    return f"data:image/svg+xml;base64,{base64.b64encode(picture.getvalue()).decode()}"
+    drawing = picture(figure, "svg", Date=None, Creator=None)
+    return f"data:image/svg+xml;base64,{base64.b64encode(drawing).decode()}"
 
 
 def _facts(study: Study, settings: dict[str, Any]) -> dict[str, str]:

@@ -9,7 +9,7 @@ from matplotlib.patches import FancyArrowPatch, Patch
 from matplotlib.ticker import MaxNLocator
 
 from ...sim.study.results import Grid, Study, Variant, Wave
-from .plots import BLUE, GREEN, GREY, ORANGE, blank
+from ..views.style import COLORS, GREY, ORANGE, blank
 
 _DRAWN_NODES, _DRAWN_EDGES = 6, 40
 """A position with more than these is shown as a matrix."""
@@ -33,7 +33,7 @@ def graph_figure(variant: Variant) -> Figure:
         for row, column, delay, count in variant.edges:
             ends = (place(position, column, columns), 0), (place(position + delay, row, rows), 1)
             for bend in (np.arange(count) - (count - 1) / 2) * min(0.09, 0.4 / count):
-                curve, color = f"arc3,rad={bend}", _delay_color(delay)
+                curve, color = f"arc3,rad={bend}", COLORS[delay % len(COLORS)]
                 line = FancyArrowPatch(*ends, arrowstyle="-", connectionstyle=curve, color=color)
                 axes.add_patch(line)
     checks = length + width - 1
@@ -48,7 +48,7 @@ def graph_figure(variant: Variant) -> Figure:
     axes.set_yticks([0, 1], ["bits", "checks"])
     axes.spines[:].set_visible(False)
     axes.tick_params(length=0)
-    key = [Line2D([], [], color=_delay_color(k), label=f"B{k}") for k in range(width)]
+    key = [Line2D([], [], color=COLORS[k % len(COLORS)], label=f"B{k}") for k in range(width)]
     figure.legend(handles=key, loc="outside upper center", ncols=min(width, 6))
     return figure
 
@@ -56,7 +56,7 @@ def graph_figure(variant: Variant) -> Figure:
 def _matrix_figure(edges: np.ndarray, rows: int, columns: int, width: int) -> Figure:
     """The components, one above the other, as they stand in a block column of the chain."""
     figure, axes = blank(3.0)
-    colors = [_delay_color(delay) for delay in edges[:, 2]]
+    colors = [COLORS[delay % len(COLORS)] for delay in edges[:, 2]]
     side = min(260 / columns, 130 / (rows * width), 14)
     heights = edges[:, 2] * rows + edges[:, 0]
     axes.scatter(edges[:, 1], heights, max(0.8 * side, 0.5) ** 2, colors, marker="s", linewidths=0)
@@ -70,17 +70,13 @@ def _matrix_figure(edges: np.ndarray, rows: int, columns: int, width: int) -> Fi
     axes.spines[:].set_visible(True)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(_whole_numbers())
-    key = [Patch(color=_delay_color(k), label=f"B{k}") for k in range(width)]
+    key = [Patch(color=COLORS[k % len(COLORS)], label=f"B{k}") for k in range(width)]
     figure.legend(handles=key, loc="outside upper center", ncols=min(width, 6))
     return figure
 
 
 def _whole_numbers() -> MaxNLocator:
     return MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
-
-
-def _delay_color(delay: int) -> str:
-    return (BLUE, ORANGE, GREEN, "#8250df", "#cf3d5a", GREY)[delay % 6]
 
 
 def wave_figure(wave: Wave, rates: Grid, window: int) -> Figure:

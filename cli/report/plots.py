@@ -1,51 +1,20 @@
 """The report's plots of throughput, error rates and the gap to capacity."""
 
-import io
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, Literal
 
-import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
+from ...model.channel import LABELS
 from ...sim.study.report import KIND
 from ...sim.study.results import Study, Variant
+from ..views.style import BLUE, GREEN, GREY, ORANGE, blank, draw_rates, picture, plot_style
 from .tables import gap_steps, level, window_words
 
-BLUE, ORANGE, GREEN, GREY = "#1f66b0", "#d9730d", "#2a9164", "#59636e"
-_AXES = {"awgn": "Eb/N0 (dB)", "bec": "Erasure probability ε", "bsc": "Crossover probability p"}
 _THROUGHPUT = "Information bits per cycle"
-_STYLE = {
-    "font.size": 9.5,
-    "legend.fontsize": 8.5,
-    "legend.frameon": False,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.edgecolor": GREY,
-    "axes.axisbelow": True,
-    "axes.titlesize": 10,
-    "grid.color": "#e4e7eb",
-    "lines.linewidth": 1.4,
-    "lines.markersize": 5,
-    "svg.hashsalt": KIND,
-}
-
-
-@contextmanager
-def report_style() -> Iterator[None]:
-    """One look, and the same bytes, whatever the user's matplotlibrc says."""
-    with matplotlib.style.context(["default", _STYLE]):
-        yield
-
-
-def blank(height: float = 3.9) -> tuple[Figure, Axes]:
-    """One panel, narrow enough to be read on a phone."""
-    figure = Figure(figsize=(5.2, height), layout="constrained")
-    return figure, figure.add_subplot()
 
 
 def throughput_figure(study: Study, against: Literal["speed", "value"]) -> Figure | None:
@@ -59,7 +28,7 @@ def throughput_figure(study: Study, against: Literal["speed", "value"]) -> Figur
 
 def summary_png(study: Study) -> bytes:
     """Both throughput plots in one picture."""
-    with report_style():
+    with plot_style():
         figure = Figure(figsize=(10, 4.4), layout="constrained")
         waves = any(point.speed for point in study.variants[0].points)
         panels = figure.subplots(1, 1 + waves, sharey=True, squeeze=False)[0]
@@ -71,9 +40,7 @@ def summary_png(study: Study) -> bytes:
             middle = panels[-1].transAxes
             panels[-1].text(0.5, 0.5, "No point decoded", ha="center", transform=middle)
         figure.legend(handles=_throughput_key(study), loc="outside lower center", ncols=4)
-        picture = io.BytesIO()
-        figure.savefig(picture, format="png", dpi=130, metadata={"Software": KIND})
-    return picture.getvalue()
+    return picture(figure, Software=KIND)
 
 
 def _look(variant: Variant) -> dict[str, Any]:
@@ -151,16 +118,7 @@ def error_rate_figure(study: Study, rate: Literal["fer", "ber"]) -> Figure:
     for variant in study.variants:
         look = _look(variant)
         key.append(Line2D([], [], label=f"{variant.label}, {window_words(variant)}", **look))
-        rows = [
-            (point.value, getattr(point, rate), *getattr(point, f"{rate}_interval"))
-            for point in variant.curve
-            if point.frame_errors
-        ]
-        if rows:
-            values, rates, low, high = np.transpose(rows)
-            axes.plot(values, rates, **look, markersize=4)
-            # The lower end of a rate seen once or twice lies decades down.
-            axes.vlines(values, np.maximum(low, rates / 10), high, look["color"], lw=0.7, alpha=0.5)
+        draw_rates(axes, variant.curve, rate, **look)
         for point in variant.curve:
             if rate == "fer" and not point.frame_errors:
                 axes.plot(point.value, point.fer_interval[1], "v", color=look["color"], mfc="none")
@@ -204,5 +162,5 @@ def gap_figure(study: Study) -> Figure | None:
 
 def _channel_axis(axes: Axes, study: Study) -> None:
     """Better channels are always to the right."""
-    axes.set_xlabel(_AXES[study.channel])
+    axes.set_xlabel(LABELS[study.channel].axis)
     axes.xaxis.set_inverted(study.channel != "awgn")

@@ -2,13 +2,14 @@
 
 from typing import NamedTuple
 
+from ...model.channel import LABELS
 from ...model.density.search import loss
 from ...sim.study.report import Cost, Report
 from ...sim.study.results import SpeedPoint, Study, Variant
 
 PREDICTED, MODELLED, RTL = "predicted", "modelled", "simulated in RTL"
 ESTIMATED, SYNTHESIZED = "estimated", "synthesized"
-SYMBOLS = {"awgn": "Eb/N0 (dB)", "bec": "ε", "bsc": "p"}
+SYMBOLS = {kind: label.heading for kind, label in LABELS.items()}
 NONE = "–"
 
 

@@ -1,31 +1,25 @@
 """Plots of density evolution: wave speeds and profiles, and the paper's figures."""
 
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from ...model.channel import LABELS
 from ...model.density.paper.curves import Curves
 from ...model.density.paper.published import UNIT_MEMORY
-from ...model.system.files import atomic_path
+from .style import blank, plot_style
 
 _ALPHA = "Share of the edges at delay 0, α"
-_ERASURE = "Erasure probability ε"
+_ERASURE = LABELS["bec"].axis
 _MESSAGES = "Message erasure probability x"
 _SPEED = "Wave speed (positions per iteration)"
 _THRESHOLD = "Threshold ε"
 
 
-def save_figure(figure: Figure, path: Path) -> Path:
-    """Write a figure in the format of the file's extension."""
-    with atomic_path(path) as scratch:
-        figure.savefig(scratch, dpi=130)
-    return path
-
-
+@plot_style()
 def speed_figure(points: Sequence[Mapping[str, Any]], axis: str, title: str) -> Figure:
     """Speed against the channel, from the points of `scwave speed`."""
     figure, axes = _blank(title, axis, _SPEED)
@@ -42,38 +36,36 @@ def speed_figure(points: Sequence[Mapping[str, Any]], axis: str, title: str) -> 
         if key in ordered[0]:
             axes.plot(values, [point[key] for point in ordered], ".-", label=label)
     axes.set_ylim(bottom=0)
-    _legend(figure)
+    figure.legend(loc="outside right center")
     return figure
 
 
+@plot_style()
 def profile_figure(profiles: Mapping[str, ArrayLike], title: str) -> Figure:
     """Messages along the chain, one line for each name."""
     figure, axes = _blank(title, "Position", _MESSAGES)
     for name, messages in profiles.items():
         axes.plot(messages, ".-", label=name)
-    _legend(figure)
+    figure.legend(loc="outside right center")
     return figure
 
 
+@plot_style()
 def paper_figure(name: str, data: Curves) -> Figure:
     """One of `density.paper.curves.FIGURES`."""
     title, across, up, draw = _PAPER[name]
     figure, axes = _blank(title + ("\n(a run hit the iteration cap)" * data.capped), across, up)
     draw(axes, data)
-    _legend(figure)
+    figure.legend(loc="outside right center")
     return figure
 
 
 def _blank(title: str, across: str, up: str) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(8.5, 4.8), layout="constrained")
+    figure, axes = blank(4.8, 8.5)
     figure.suptitle(title, fontsize="medium", parse_math=False, wrap=True)
-    axes = figure.add_subplot(xlabel=across, ylabel=up)
-    axes.grid(alpha=0.3)
+    axes.set(xlabel=across, ylabel=up)
+    axes.grid(True)
     return figure, axes
-
-
-def _legend(figure: Figure) -> None:
-    figure.legend(loc="outside right center", fontsize="small")
 
 
 def _lines(axes: Axes, data: Curves) -> None:

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Literal
 
 import matplotlib
 import numpy as np
@@ -11,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...model.system.files import atomic_path
-from ...sim.montecarlo.curve import Curve, Point
+from ...model.channel import LABELS
+from ...sim.montecarlo.curve import Curve
+from .style import draw_rates, plot_style, save_figure
 
-_AXES = {"awgn": "Eb/N0 (dB)", "bec": "Erasure probability ε", "bsc": "Crossover probability p"}
 _POSITION_LINES = 6
 
 
@@ -30,8 +29,8 @@ def draw_error_rates(axes: Axes, curves: Curve | Sequence[Curve]) -> None:
         color = f"C{index}"
         points = sorted(curve.points, key=lambda point: point.value)
         name = "" if single else f", {_label(curve)}"
-        _draw_rate(axes, points, "fer", color, f"FER{name}")
-        _draw_rate(axes, points, "ber", "C1" if single else color, f"BER{name}")
+        draw_rates(axes, points, "fer", color=color, marker="o", ls="--", label=f"FER{name}")
+        draw_rates(axes, points, "ber", color=f"C{index + single}", marker="s", label=f"BER{name}")
         if clean := [(point.value, point.fer_interval[1]) for point in points if not point.fer]:
             label = f"no errors: 95% bound{name}"
             axes.plot(*np.transpose(clean), "v", color=color, fillstyle="none", label=label)
@@ -42,11 +41,11 @@ def draw_error_rates(axes: Axes, curves: Curve | Sequence[Curve]) -> None:
             limits.add(curve.capacity)
             label = f"capacity {curve.capacity:.3g} at rate {curve.rate:.3f}"
             axes.axvline(curve.capacity, color="0.35", linestyle=":", label=label)
-    axes.set(xlabel=_AXES[listed[0].points[0].channel], ylabel="Error rate", yscale="log")
+    axes.set(xlabel=LABELS[listed[0].points[0].channel].axis, ylabel="Error rate", yscale="log")
     bottom = min(axes.get_ylim()[0], 0.01)
     axes.set_ylim(bottom, 1.5)
-    axes.grid(True, which="major", alpha=0.3)
-    for text in axes.legend(fontsize="small").get_texts():
+    axes.grid(True)
+    for text in axes.legend().get_texts():
         text.set_parse_math(False)
 
 
@@ -61,10 +60,11 @@ def draw_position_rates(axes: Axes, curve: Curve) -> None:
         axes.plot(rates, ".-", markersize=3, color=color, label=str(point.operating_point))
     axes.set(xlabel="Position", ylabel="Error rate of code bits", yscale="log")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.grid(True, which="major", alpha=0.3)
-    axes.legend(fontsize="small")
+    axes.grid(True)
+    axes.legend()
 
 
+@plot_style()
 def error_rate_figure(curve: Curve) -> Figure:
     """The curve, and beside it the errors along the chain if there is a chain and were errors."""
     chain = any(len(p.position_error_rates) > 1 and p.bit_errors for p in curve.points)
@@ -79,26 +79,8 @@ def error_rate_figure(curve: Curve) -> Figure:
 
 def save_error_rates(curve: Curve, path: str | os.PathLike[str]) -> Path:
     """Write `error_rate_figure` in the format of the file's extension."""
-    figure = error_rate_figure(curve)
-    with atomic_path(path) as scratch:
-        figure.savefig(scratch, dpi=130)
-    return Path(path)
+    return save_figure(error_rate_figure(curve), path)
 
 
 def _label(curve: Curve) -> str:
     return f"{curve.name} ({curve.decoder})"
-
-
-def _draw_rate(
-    axes: Axes, points: list[Point], rate: Literal["fer", "ber"], color: str, label: str
-) -> None:
-    rows = [
-        (point.value, getattr(point, rate), *getattr(point, f"{rate}_interval"))
-        for point in points
-        if point.frame_errors
-    ]
-    if rows:
-        values, rates, low, high = np.transpose(rows)
-        axes.plot(values, rates, "o--" if rate == "fer" else "s-", ms=4, color=color, label=label)
-        # The lower end of a rate seen once or twice lies decades down, and must not set the scale.
-        axes.vlines(values, np.maximum(low, rates / 100), high, color=color, linewidth=1)

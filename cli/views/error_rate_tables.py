@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from ...model.channel import LABELS
 from ..output import facts, table
 
 if TYPE_CHECKING:
@@ -10,12 +11,10 @@ if TYPE_CHECKING:
 
     from ...sim.montecarlo.curve import Curve, Interval
 
-_VALUES = {"awgn": "Eb/N0", "bec": "ε", "bsc": "p"}
-
 
 def curve_tables(curve: "Curve", per_position: bool = False) -> "list[RenderableType]":
     """What was simulated, the error rates, and the conditions at each point."""
-    points, value = curve.points, _VALUES[curve.points[0].channel]
+    points, value = curve.points, LABELS[curve.points[0].channel].symbol
     parts: list[RenderableType] = [
         _summary(curve),
         table(
@@ -67,7 +66,7 @@ def curve_tables(curve: "Curve", per_position: bool = False) -> "list[Renderable
 
 
 def _summary(curve: "Curve") -> "Table":
-    unit = " dB" if curve.points[0].channel == "awgn" else ""
+    unit = LABELS[curve.points[0].channel].unit
     start = "at random" if curve.burst_start is None else f"from bit {curve.burst_start:,}"
     words = "all-zero word" if curve.all_zero else "random codewords"
     lines = {

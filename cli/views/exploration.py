@@ -4,20 +4,18 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+from matplotlib.ticker import LogFormatter
+from rich.table import Table
 
 from ...fpga import Device
+from ...model.channel import LABELS
 from ...model.density.search import loss
-from ...model.system.files import atomic_path
 from ...sim.search.exploration import Exploration, Obstacle
 from ...sim.search.requirement import Candidate, Requirement
 from ..output import table
+from .style import blank, plot_style, save_figure
 
-if TYPE_CHECKING:
-    from rich.table import Table
-
-_CHANNELS = {"awgn": "Eb/N0", "bec": "ε", "bsc": "p"}
-_FLAGS = {"awgn": "--ebn0", "bec": "--erasure", "bsc": "--crossover"}
 _LIMITS = {
     "channel": "the operating point",
     "throughput": "throughput",
@@ -51,7 +49,7 @@ def summary(
 
 def describe(
     found: Exploration, device: Device, files: Sequence[Path], plot: Path | None
-) -> list["Table | str"]:
+) -> list[Table | str]:
     """Tables and sentences for a reader."""
     requirement, obstacle = found.requirement, found.obstacle
     shown = [obstacle.nearest] if obstacle else found.designs
@@ -60,8 +58,8 @@ def describe(
         title = f"{len(shown)} of {len(found.front):,} designs on the Pareto front"
     source = "as given" if requirement.clock_mhz else "an estimate less the margin"
     notes = [
-        f"{_CHANNELS[requirement.channel.kind]} is what a design is predicted to need for a frame "
-        f"error rate of {requirement.frame_error_rate:g}; it sets the coding gain.",
+        f"{LABELS[requirement.channel.kind].symbol} is what a design is predicted to need for a "
+        f"frame error rate of {requirement.frame_error_rate:g}; it sets the coding gain.",
         f"Cost is the mean share of the LUTs and block RAMs at hand, estimated for {device.name}.",
         f"Mb/s and µs are at {shown[0].clock_mhz:.0f} MHz, {source}.",
     ]
@@ -80,19 +78,16 @@ def describe(
     return [
         *parts,
         f"Design files and {plot and plot.name} are in {files[0].parent}. For the first choice:\n"
-        f"  scwave ber {first} {_FLAGS[channel.kind]} {channel.value:g}\n"
+        f"  scwave ber {first} {LABELS[channel.kind].flag} {channel.value:g}\n"
         f"  scwave synth {first} --target {device.name} --route\n"
         f"  scwave build {first} -o out",
     ]
 
 
+@plot_style()
 def save_front_plot(found: Exploration, path: Path) -> Path:
     """Throughput against the channel needed, coloured by cost, the listed designs numbered."""
-    from matplotlib.figure import Figure
-    from matplotlib.ticker import LogFormatter
-
-    figure = Figure(figsize=(7, 4.5), layout="constrained")
-    axes, requirement = figure.subplots(), found.requirement
+    (figure, axes), requirement = blank(4.5, 7), found.requirement
     needs, speeds, shares = zip(
         *((c.needs, c.throughput, 100 * c.cost) for c in found.front), strict=True
     )
@@ -100,24 +95,22 @@ def save_front_plot(found: Exploration, path: Path) -> Path:
     figure.colorbar(dots, label="Cost (% of LUTs and block RAMs), estimated")
     for number, candidate in enumerate(found.designs, 1):
         point = candidate.needs, candidate.throughput
-        axes.plot(*point, "o", color="C3", fillstyle="none", markersize=10)
-        axes.annotate(str(number), point, (7, 5), textcoords="offset points", color="C3")
+        axes.plot(*point, "o", color="C4", fillstyle="none", markersize=10)
+        axes.annotate(str(number), point, (7, 5), textcoords="offset points", color="C4")
     axes.axvline(requirement.channel.value, color="0.4", linestyle=":")
     if requirement.throughput:
         axes.axhline(requirement.throughput, color="0.4", linestyle=":")
     kind = requirement.channel.kind
     axes.set(
         title=f"Pareto front at rate {requirement.rate:.3g}; the dotted lines are the requirement",
-        xlabel=f"{_CHANNELS[kind]}{' (dB)' * (kind == 'awgn')} for a frame error rate of "
+        xlabel=f"{LABELS[kind].heading} for a frame error rate of "
         f"{requirement.frame_error_rate:g}, predicted",
         ylabel="Mb/s, estimated",
         yscale="log",
     )
     axes.yaxis.set_major_formatter(LogFormatter())
     axes.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.8)))
-    with atomic_path(path) as scratch:
-        figure.savefig(scratch, dpi=130)
-    return path
+    return save_figure(figure, path)
 
 
 def _record(candidate: Candidate) -> dict[str, object]:
@@ -142,7 +135,7 @@ def _record(candidate: Candidate) -> dict[str, object]:
     }
 
 
-def _designs(candidates: Sequence[Candidate], title: str) -> "Table":
+def _designs(candidates: Sequence[Candidate], title: str) -> Table:
     rows = []
     for number, candidate in enumerate(candidates, 1):
         code, schedule = candidate.decoder.code, candidate.decoder.schedule
@@ -160,7 +153,7 @@ def _designs(candidates: Sequence[Candidate], title: str) -> "Table":
     return table(["#", "Code", "Z", "L", "W", "I", "Bits", "Lanes", "n", "Rate"], rows, title)
 
 
-def _figures(candidates: Sequence[Candidate], requirement: Requirement) -> "Table":
+def _figures(candidates: Sequence[Candidate], requirement: Requirement) -> Table:
     rows = []
     for number, candidate in enumerate(candidates, 1):
         speed, trial = _three_digits(candidate.throughput), candidate.trial
@@ -173,7 +166,7 @@ def _figures(candidates: Sequence[Candidate], requirement: Requirement) -> "Tabl
                 trial and f"{trial.frame_errors} of {trial.frames:,}, {trial.verdict}",
             )
         )
-    columns = ["#", _CHANNELS[requirement.channel.kind], "Mb/s", "µs", "LUTs", "RAMs", "Cost"]
+    columns = ["#", LABELS[requirement.channel.kind].symbol, "Mb/s", "µs", "LUTs", "RAMs", "Cost"]
     return table([*columns, "Failed frames"], rows)
 
 
@@ -193,7 +186,7 @@ def _why_not(found: Exploration, obstacle: Obstacle) -> str:
         if name == "channel" and loss(channel.kind, channel.value, candidate.needs) <= 0:
             change = "a slightly better channel: the designs predicted to fit failed in simulation"
         elif name == "channel":
-            change = f"{_FLAGS[channel.kind]} {_needs(candidate, requirement)}"
+            change = f"{LABELS[channel.kind].flag} {_needs(candidate, requirement)}"
         elif name in ("throughput", "latency"):
             change = f"--{name} {_three_digits(getattr(candidate, name))}"
         elif name == "frame_bits":

@@ -8,18 +8,18 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from ...model import InputError
 from ...model.errors import require_integer
 from ...model.system.files import write_text
+from ...model.system.records import typed
 from ..devices import Device, Resources, find_device
 from . import tools
 from .netlist import Netlist, count_resources, luts_by_use
 from .routing import (
     SPEED_GRADE,
-    CriticalPath,
     DoesNotFit,
     Routing,
     place_and_route,
@@ -141,8 +141,10 @@ def synthesize_verilog(
     ]
     digest = hashlib.sha256(json.dumps(request).encode()).hexdigest()
     entry = tools.cache_folder() / f"{digest[:32]}.json"
-    if cache and folder is None and (known := _recall(entry, device)):
-        return known
+    if cache and folder is None:
+        with suppress(OSError, ValueError):
+            known: Implementation = typed(Implementation, json.loads(entry.read_bytes()), "cache")
+            return replace(known, device=device)
 
     with workspace(folder) as work:
         on_step("Yosys")
@@ -194,14 +196,3 @@ def implementation_of(netlist: Netlist, device: Device, versions: dict[str, str]
     result = Implementation(device, netlist.cells_by_module(), None, [], versions)
     result.shortages.extend(device.shortages(result.resources))
     return result
-
-
-def _recall(entry: Path, device: Device) -> Implementation | None:
-    try:
-        saved = json.loads(entry.read_text(encoding="utf-8"))
-        if routing := saved["routing"]:
-            path = CriticalPath(**routing["critical_path"])
-            routing = Routing(**routing | {"critical_path": path})
-        return Implementation(**saved | {"device": device, "routing": routing})
-    except (OSError, ValueError, KeyError, TypeError):
-        return None

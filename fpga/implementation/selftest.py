@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-import jinja2
 from amaranth.lib.wiring import Out
 
 from ...gen import Vector, sample_vectors, top_name, verilog_text
+from ...gen.render import environment
 from ...hw import core_ports, run_cycles
 from ...model import Design, InputError
 from ..devices import find_device
@@ -69,12 +69,7 @@ def self_test_verilog(design: Design, vectors: Sequence[Vector] | None = None) -
 
     # Stalls and the gaps that they leave between frames cannot stretch a round this far.
     patience = 4 * run_cycles(design, [vector.iterations for vector in vectors])
-    template = jinja2.Template(
-        (_TEMPLATES / "selftest.v.jinja").read_text(encoding="utf-8"),
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        keep_trailing_newline=True,
-    )
+    template = environment(_TEMPLATES).get_template("selftest.v.jinja")
     wrapper = template.render(
         top=TOP,
         decoder=top_name("scwave"),

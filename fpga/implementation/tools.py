@@ -1,11 +1,9 @@
 """Finding and running the programs of the `fpga` extra."""
 
 import os
-import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -14,7 +12,8 @@ from typing import NamedTuple
 import platformdirs
 
 from ...model import ToolError
-from ...model.system.files import cache_root
+from ...model.system.files import cache_root, locked
+from ...model.system.processes import started
 
 ADVICE = 'install the fpga extra, with pip install ".[fpga]" in the scwave source folder'
 
@@ -81,42 +80,15 @@ def _call(name: str, arguments: Sequence[str], log: Path) -> int:
     # The console scripts need not be on PATH, but the packages are beside this one.
     module, function = _PACKAGES[name].replace("-", "_"), "run_" + name.replace("-", "_")
     program = f"import sys, {module}; sys.exit({module}.{function}(sys.argv[1:]))"
-    with tempfile.TemporaryDirectory(prefix="scwave-tool-") as scratch, log.open("wb") as output:
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-c", program, *arguments],
-            cwd=log.parent,
-            env=os.environ | {"TMPDIR": scratch},
-            stdin=subprocess.DEVNULL,
-            stdout=output,
-            stderr=subprocess.STDOUT,
-        )
-        try:
-            return process.wait()
-        finally:
-            process.kill()
-            process.wait()
+    with started([sys.executable, "-P", "-c", program, *arguments], log.parent, log) as process:
+        return process.wait()
 
 
 @cache
 def _compile(name: str) -> None:
     """Have YoWASP compile a tool, one process at a time: it overwrites its cache in place."""
-    with tempfile.TemporaryDirectory(prefix="scwave-tool-") as folder, _lock(name):
-        _call(name, ["--version"], Path(folder, "version.log"))
-
-
-@contextmanager
-def _lock(name: str) -> Iterator[None]:
     # The lock lies in the cache that it guards, which runs with different SCWAVE_CACHE share.
     default = platformdirs.user_cache_dir("YoWASP", appauthor=False)
-    folder = Path(os.environ.get("YOWASP_CACHE_DIR", default))
-    try:
-        import fcntl
-
-        folder.mkdir(parents=True, exist_ok=True)
-        handle = (folder / f"scwave-{name}.lock").open("a")
-    except (ImportError, OSError):
-        yield
-        return
-    with handle:
-        fcntl.flock(handle, fcntl.LOCK_EX)
-        yield
+    shared = Path(os.environ.get("YOWASP_CACHE_DIR", default))
+    with tempfile.TemporaryDirectory(prefix="scwave-tool-") as folder, locked(shared / name):
+        _call(name, ["--version"], Path(folder, "version.log"))

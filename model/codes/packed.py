@@ -1,25 +1,17 @@
 """Compiled arithmetic on binary polynomials, packed 64 coefficients to a word, lowest first."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import njit, types
+from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from ..system.jit import compiled
+
 Words = NDArray[np.uint64]
 Table = NDArray[np.int64]
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def _compiled(function: Function) -> Function:
-    return cast(Function, njit(cache=True, nogil=True)(function))
-
-
-def _inlined(definition: Callable[..., Any]) -> Any:
-    return intrinsic(definition)
 
 
 def _shift_product(word: np.uint64, factor: np.uint64) -> tuple[np.uint64, np.uint64]:
@@ -35,7 +27,7 @@ def _shift_product(word: np.uint64, factor: np.uint64) -> tuple[np.uint64, np.ui
     return low, high
 
 
-@_inlined
+@intrinsic  # type: ignore[untyped-decorator]
 def _trailing_zeros(_: Any, word: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.cttz(arguments[0], ir.IntType(1)(0))
@@ -43,7 +35,7 @@ def _trailing_zeros(_: Any, word: Any) -> Any:
     return types.uint64(types.uint64), emit
 
 
-@_inlined
+@intrinsic  # type: ignore[untyped-decorator]
 def _word_product(_: Any, word: Any, factor: Any) -> Any:
     """`_shift_product` in one instruction, on processors that have PCLMULQDQ."""
 
@@ -63,7 +55,7 @@ def _word_product(_: Any, word: Any, factor: Any) -> Any:
     return types.UniTuple(types.uint64, 2)(types.uint64, types.uint64), emit
 
 
-@_compiled
+@compiled
 def _add_product(
     total: Words, at: int, source: Words, start: int, size: int, factor: np.uint64
 ) -> None:
@@ -77,7 +69,7 @@ def _add_product(
     total[np.uint64(at + size)] ^= carry
 
 
-@_compiled
+@compiled
 def multiply(first: Words, second: Words) -> Words:
     """The whole product of two polynomials."""
     total = np.zeros(len(first) + len(second), np.uint64)
@@ -86,7 +78,7 @@ def multiply(first: Words, second: Words) -> Words:
     return total
 
 
-@_compiled
+@compiled
 def _combine(
     total: Words, source: Words, start: int, size: int, terms: Table, first: int, last: int
 ) -> None:
@@ -98,13 +90,13 @@ def _combine(
         _add_product(total, terms[term, 1], source, start + terms[term, 0], size, factor)
 
 
-@_compiled
+@compiled
 def _low_bits(count: int) -> np.uint64:
     """A word with its `count` lowest bits set, for a count from 1."""
     return ~np.uint64(0) >> np.uint64(max(0, 64 - count))
 
 
-@_compiled
+@compiled
 def _wrap(total: Words, lift: int, value: Words) -> None:
     """Set `value` to `total` modulo x^Z + 1."""
     skip, shift = lift // 64, np.uint64(lift % 64)
@@ -114,7 +106,7 @@ def _wrap(total: Words, lift: int, value: Words) -> None:
     value[-1] &= _low_bits(lift - 64 * (len(value) - 1))
 
 
-@_compiled
+@compiled
 def substitute(
     frames: Words, lead: int, lift: int, steps: Table, pivots: Table, terms: Table
 ) -> None:

@@ -13,6 +13,7 @@ from ..design import Design
 from ..errors import InputError
 from ..protograph import Protograph
 from ..system.files import write_text
+from ..system.records import check_format
 from ..system.text import decode_text, read_bytes, reading
 from .presets import PRESETS
 from .settings import READERS, Settings, checked, suggestion
@@ -75,7 +76,7 @@ def read_settings(path: str | os.PathLike[str]) -> tuple[str, Settings]:
     """The preset that a design file starts from, and the keys that it sets."""
     with reading(path) as file:
         table = _parse(decode_text(read_bytes(file, limits.DESIGN_FILE_BYTES)))
-        _check_format(table.pop("format", FORMAT))
+        check_format(table.pop("format", FORMAT), FORMAT, f"write format = {FORMAT}")
         if not table:
             raise InputError('the file sets nothing: add keys, such as protograph = "4,1,1"')
         preset = table.pop("preset", "reference")
@@ -99,17 +100,6 @@ def _parse(text: str) -> Settings:
             f"not a TOML design file: {cause}; write key = value lines with text in straight "
             "quotes, or give a matrix file with --matrix"
         ) from None
-
-
-def _check_format(version: object) -> None:
-    if type(version) is not int or version < 1:
-        raise InputError(
-            f"format {reprlib.repr(version)} is not a version number: write format = {FORMAT}"
-        )
-    if version > FORMAT:
-        raise InputError(
-            f"format {version} is newer than {FORMAT}, the latest known here: upgrade scwave"
-        )
 
 
 def _flat_keys(table: Settings) -> Settings:

@@ -5,7 +5,6 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
 from .. import limits
@@ -14,6 +13,7 @@ from ..channel import Channel
 from ..codes import encoder_for
 from ..design import Design
 from ..errors import InputError, require_integer
+from ..system.jit import compiled
 from .floating import LLR_LIMIT
 
 _CELL_BITS = 13
@@ -122,7 +122,7 @@ def sampler_for(channel: Channel, arithmetic: Arithmetic, rate: float) -> Sample
     return Sampler(cells, values[order], np.cumsum(remainders[order]))
 
 
-@njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
+@compiled
 def draw(
     sampler: Sampler, bits: NDArray[np.uint8], rng: np.random.Generator, llrs: NDArray[np.int8]
 ) -> None:

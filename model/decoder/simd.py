@@ -12,10 +12,10 @@ nothing checks bounds.
 import math
 import operator
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 from llvmlite import ir
-from numba import njit, types
+from numba import types
 from numba.core import cgutils
 from numba.extending import (
     intrinsic,
@@ -27,9 +27,10 @@ from numba.extending import (
     type_callable,
 )
 
+from ..system.jit import Function, compiled
+
 BYTES = 64
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 Vector = Any
 """In annotations, a `VectorType` value."""
 
@@ -39,7 +40,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def kernel(function: Function) -> Function:
     """Compile an entry point, which is cached on disk and releases the interpreter lock."""
-    return cast(Function, njit(cache=True, nogil=True, **_OPTIONS)(function))
+    return compiled(function, **_OPTIONS)
 
 
 def inlined(function: Function) -> Function:

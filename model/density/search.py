@@ -1,8 +1,9 @@
-"""The search for the worst channel that still decodes, on any kind of channel."""
+"""The one search for where failing turns into passing: over channels, iterations or a grid."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from ..channel import Channel, Kind
 from ..errors import InputError
@@ -11,8 +12,12 @@ TARGET = 1e-6
 """The bit error probability that every position must reach for a channel to count as decoded."""
 
 TOLERANCES = {"awgn": 2e-3, "bec": 1e-4, "bsc": 2e-5}
-_WORST = {"awgn": -20.0, "bec": 1.0, "bsc": 0.5}
-_BEST = {"awgn": 30.0, "bec": 0.0, "bsc": 0.0}
+_ENDS = {"awgn": (30.0, -20.0), "bec": (0.0, 1.0), "bsc": (0.0, 0.5)}
+
+Cut = Callable[[float, float], tuple[float, float] | None]
+"""From a value that passes and one that fails to a closer such pair; None if it finds none."""
+Tolerance = float | Callable[[float], float]
+"""A distance, or a function that gives it for the value that fails."""
 
 
 @dataclass(frozen=True)
@@ -72,33 +77,76 @@ def first_guess(kind: Kind, rate: float) -> float:
     return 0.85 * (1 - rate) if kind == "bec" else 0.3 * (1 - rate) ** 2
 
 
+def narrow(cut: Cut, good: float, bad: float, tolerance: Tolerance) -> tuple[float, float]:
+    """Cut until the value that passes and the one that fails are within `tolerance`."""
+    while abs(good - bad) > (tolerance(bad) if callable(tolerance) else tolerance):
+        if (closer := cut(good, bad)) is None:
+            break
+        good, bad = closer
+    return good, bad
+
+
+def halving(passes: Callable[[Any], bool]) -> Cut:
+    """The usual cut, which tries the middle. Between two integers it tries an integer."""
+
+    def cut(good: float, bad: float) -> tuple[float, float]:
+        middle = (good + bad + 1) // 2 if isinstance(good + bad, int) else (good + bad) / 2
+        return (middle, bad) if passes(middle) else (good, middle)
+
+    return cut
+
+
+def last_passing(
+    passes: Callable[[Any], bool],
+    start: float,
+    ends: tuple[float, float],
+    stride: float,
+    tolerance: Tolerance,
+) -> float | None:
+    """Walk from `start` in doubling strides until the outcome changes, then bisect.
+
+    `ends` are the best and the worst value to try. Returns None if not even the best passes.
+    """
+    outcome = passes(start)
+    near, end = start, ends[outcome]
+    while near != end:
+        far = min(near + stride, end) if end > near else max(near - stride, end)
+        if passes(far) != outcome:
+            good, bad = (near, far) if outcome else (far, near)
+            return narrow(halving(passes), good, bad, tolerance)[0]
+        near, stride = far, 2 * stride
+    return end if outcome else None
+
+
+def first_passing(passes: Callable[[int], bool], low: int, high: int) -> int | None:
+    """The first number from `low` to `high` that passes, if all after it do; None if none does."""
+    found = last_passing(passes, low, (high, low), 1, 1)
+    return None if found is None else int(found)
+
+
 def worst_decoded(
     decodes: Callable[[Channel], bool],
     start: Channel,
     tolerance: float | None = None,
     stride: float | None = None,
 ) -> float | None:
-    """Walk from `start` in doubling strides until the outcome changes, then bisect.
-
-    Returns None if not even the best channel decodes.
-    """
+    """The worst value of the channel that decodes; None if not even the best one does."""
     kind = start.kind
-    tolerance = TOLERANCES[kind] if tolerance is None else tolerance
-    if not 1e-8 <= tolerance <= 0.1:
-        raise InputError(f"tolerance {tolerance:g} is out of range: give a value from 1e-8 to 0.1")
-    stride = stride or (0.25 if kind == "awgn" else start.value / 16)
-    outcome = decodes(start)
-    near, end = start.value, (_WORST if outcome else _BEST)[kind]
-    while True:
-        far = end if abs(end - near) <= stride else near + math.copysign(stride, end - near)
-        if decodes(Channel(kind, far)) != outcome:
-            break
-        if far == end:
-            return end if outcome else None
-        near, stride = far, 2 * stride
-    good, bad = (near, far) if outcome else (far, near)
-    # A floor can push a probability's threshold below the tolerance: find two digits of it anyway.
-    while abs(good - bad) > (tolerance if kind == "awgn" else min(tolerance, bad / 100 + 1e-13)):
-        middle = (good + bad) / 2
-        good, bad = (middle, bad) if decodes(Channel(kind, middle)) else (good, middle)
-    return good
+    width = TOLERANCES[kind] if tolerance is None else tolerance
+    check_tolerance(width)
+    return last_passing(
+        lambda value: decodes(Channel(kind, value)),
+        start.value,
+        _ENDS[kind],
+        stride or (0.25 if kind == "awgn" else start.value / 16),
+        # A floor can push a probability's threshold below the tolerance: find two digits anyway.
+        width if kind == "awgn" else lambda bad: min(width, bad / 100 + 1e-13),
+    )
+
+
+def check_tolerance(tolerance: float, finest: float = 1e-8) -> None:
+    """Refuse a tolerance that no run can reach, or that says nothing."""
+    if not finest <= tolerance <= 0.1:
+        raise InputError(
+            f"tolerance {tolerance:g} is out of range: give a value from {finest:g} to 0.1"
+        )

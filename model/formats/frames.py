@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import limits
 from ..errors import InputError
-from ..system.files import atomic_path
+from ..system.files import atomic_path, check_targets
 from ..system.text import check_size, decode_text, read_bytes, reading
 from .lines import is_number, quoted, rows_of, without_comments
 
@@ -42,8 +42,7 @@ def read_bits(path: str | os.PathLike[str], size: int) -> NDArray[np.uint8]:
 
 def check_frames_path(path: str | os.PathLike[str]) -> None:
     """Refuse a name that `write_frames` would refuse."""
-    if Path(path).is_dir():
-        raise InputError(f"cannot write {os.fspath(path)}: it is a folder; name a file")
+    check_targets([path])
     if Path(path).suffix.lower() not in FRAME_SUFFIXES:
         raise InputError(
             f"cannot tell the format of {os.fspath(path)}: "

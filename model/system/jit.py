@@ -1,14 +1,18 @@
-"""How the kernels that evolve whole distributions are compiled."""
+"""How kernels are compiled."""
 
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from numba import njit
 
-Function = TypeVar("Function", bound=Callable[..., object])
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function, **options: Any) -> Function:
+    """Compile with numba. The result is cached on disk, and releases the interpreter lock."""
+    return cast(Function, njit(cache=True, nogil=True, **options)(function))
 
 
 def kernel(function: Function) -> Function:
-    """Sums may be reordered, which lets them vectorize."""
-    options = {"cache": True, "nogil": True, "fastmath": True, "error_model": "numpy"}
-    return cast(Function, njit(**options)(function))
+    """For arithmetic on whole distributions: sums may be reordered, which lets them vectorize."""
+    return compiled(function, fastmath=True, error_model="numpy")

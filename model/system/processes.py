@@ -1,8 +1,10 @@
-"""Running simulators and compilers so that none outlives its caller."""
+"""Running outside programs so that none outlives its caller."""
 
 import os
 import signal
 import subprocess
+import sys
+import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -12,6 +14,16 @@ from .. import ToolError
 Command = Sequence[str | Path]
 
 
+def available_cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def python_environment() -> dict[str, str]:
+    """The environment in which a child's Python imports what ours does, from any folder."""
+    return os.environ | {"PYTHONPATH": os.pathsep.join(str(Path(e).absolute()) for e in sys.path)}
+
+
 @contextmanager
 def started(
     command: Command,
@@ -19,8 +31,12 @@ def started(
     log: Path,
     environment: Mapping[str, str] | None = None,
     pass_fds: Sequence[int] = (),
+    piped: bool = False,
 ) -> Iterator["subprocess.Popen[bytes]"]:
-    """Start a process that is killed, with its children, if it still runs when the block ends."""
+    """Start a process that is killed, with its children, if it still runs when the block ends.
+
+    All that it prints goes to `log`, unless its standard input and output are `piped`.
+    """
     with log.open("wb") as output:
         try:
             process = subprocess.Popen(
@@ -28,9 +44,9 @@ def started(
                 cwd=folder,
                 # A killed compiler leaves its temporary files, so keep them where we clean up.
                 env={**(environment or os.environ), "TMPDIR": str(folder)},
-                stdin=subprocess.DEVNULL,
-                stdout=output,
-                stderr=subprocess.STDOUT,
+                stdin=subprocess.PIPE if piped else subprocess.DEVNULL,
+                stdout=subprocess.PIPE if piped else output,
+                stderr=output,
                 pass_fds=pass_fds,
                 process_group=0,
             )
@@ -45,6 +61,17 @@ def started(
             process.wait()
 
 
+def output_of(command: Command, purpose: str, text: str = "") -> str:
+    """What a command prints when it is given `text`. `purpose` names it in an error."""
+    with tempfile.TemporaryDirectory(prefix="scwave-") as scratch:
+        log = Path(scratch, "errors.log")
+        with started(command, log.parent, log, piped=True) as process:
+            printed = process.communicate(text.encode())[0]
+        if process.returncode:
+            raise ToolError(f"{purpose} failed: {cause(log, process.returncode)}")
+    return printed.decode(errors="replace")
+
+
 def run_all(
     commands: Sequence[Command],
     folder: Path,
@@ -54,10 +81,9 @@ def run_all(
     """Run commands side by side, one per core at a time. `purpose` names them in an error."""
     waiting = list(enumerate(commands))
     running: dict[subprocess.Popen[bytes], Path] = {}
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     with ExitStack() as stack:
         while waiting or running:
-            while waiting and len(running) < (cores or 1):
+            while waiting and len(running) < available_cores():
                 number, command = waiting.pop(0)
                 log = folder / f"command{number}.log"
                 running[stack.enter_context(started(command, folder, log, environment))] = log

@@ -1,7 +1,5 @@
 """The result of a Monte Carlo run, and its JSON and CSV files."""
 
-import csv
-import io
 import os
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -10,7 +8,7 @@ from typing import Any
 from ...model import Channel, InputError
 from ...model.channel import Kind
 from ...model.system.files import write_text
-from ...model.system.records import read_record, typed, write_record
+from ...model.system.records import csv_text, read_record, typed, write_record
 from ...model.system.text import reading
 from .buffering import InputBuffer
 
@@ -95,12 +93,7 @@ class Curve:
 
     def save_csv(self, path: str | os.PathLike[str]) -> Path:
         """Write a line for each point, without the per-position rates."""
-        rows = [_csv_row(point, self.rate) for point in self.points]
-        text = io.StringIO()
-        writer = csv.DictWriter(text, rows[0], lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(rows)
-        return write_text(path, text.getvalue())
+        return write_text(path, csv_text([_csv_row(point, self.rate) for point in self.points]))
 
 
 def load_curve(path: str | os.PathLike[str]) -> Curve:

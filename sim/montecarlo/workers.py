@@ -1,6 +1,5 @@
 """Where the frames of a Monte Carlo run are decoded: on local threads, or on a Dask cluster."""
 
-import os
 from collections.abc import Iterator
 from concurrent import futures
 from contextlib import contextmanager
@@ -9,6 +8,7 @@ from typing import Any, Protocol
 
 from ...model import Channel, InputError, ToolError, limits
 from ...model.errors import require_integer
+from ...model.system.processes import available_cores
 from .experiment import Experiment, Outcomes
 
 CONNECT_SECONDS = 10
@@ -29,11 +29,6 @@ class Workers(Protocol):
 
     def result(self, task: Any, seconds: float) -> Outcomes | None:
         """What a task found, or None if it is not done within `seconds`."""
-
-
-def available_cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

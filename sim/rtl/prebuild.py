@@ -3,7 +3,6 @@
 A thread would do the work too, but Ctrl-C could not stop its compilers.
 """
 
-import os
 import pickle
 import signal
 import subprocess
@@ -15,7 +14,7 @@ from pathlib import Path
 
 from ...model import Design
 from ...model.system.files import cache_root
-from ...model.system.processes import started
+from ...model.system.processes import python_environment, started
 from .simulators import Simulation
 
 _STOP_SECONDS = 10
@@ -30,10 +29,7 @@ def building_ahead(designs: Sequence[Design]) -> Iterator[None]:
     with tempfile.TemporaryDirectory(prefix="scwave-") as scratch:
         folder = Path(scratch)
         (folder / "designs.pickle").write_bytes(pickle.dumps(list(designs)))
-        environment = os.environ | {
-            "SCWAVE_CACHE": str(cache_root()),
-            "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
-        }
+        environment = python_environment() | {"SCWAVE_CACHE": str(cache_root())}
         command = [sys.executable, "-m", __name__]
         with started(command, folder, folder / "build.log", environment) as builder:
             try:

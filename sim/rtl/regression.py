@@ -12,6 +12,7 @@ from ...gen import top_name
 from ...gen.vectors import channel_at
 from ...model import Channel, Design, InputError
 from ...model.errors import require_integer
+from ...model.system.files import check_targets
 from .corners import corner_cases
 from .scenario import Failure, Outcome, Scenario
 from .simulators import Progress, Simulation
@@ -129,8 +130,7 @@ def verify(
     require_integer("seed", seed, 0, 2**63 - 1)
     if isinstance(sources, str | os.PathLike):
         sources = [sources]
-    if waves is not None and Path(waves).is_dir():
-        raise InputError(f"cannot write {waves}: it is a folder; name a VCD file")
+    check_targets([] if waves is None else [waves])
     simulation = Simulation(design, simulator, sources, top, check_cycles, seed)
     if replay is None:
         require_integer("frames", frames, 1, 2**31)

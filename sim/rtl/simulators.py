@@ -8,7 +8,6 @@ import os
 import pickle
 import re
 import shutil
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Sequence
@@ -25,7 +24,14 @@ from ...gen import top_name, verilog_text
 from ...hw import core_ports
 from ...model import Design, InputError, ToolError
 from ...model.system.files import atomic_path
-from ...model.system.processes import Command, cause, run_all, started
+from ...model.system.processes import (
+    Command,
+    cause,
+    output_of,
+    python_environment,
+    run_all,
+    started,
+)
 from . import verilator
 from .scenario import Outcome, Scenario
 
@@ -61,7 +67,7 @@ def simulator_version(name: str) -> str:
     require_simulator(name)
     if name == "verilator":  # The wheel's own binary calls its version UNKNOWN.
         return f"{metadata.version('verilator')}, with {verilator.compiler()[0]}"
-    banner = subprocess.run(["iverilog", "-V"], capture_output=True, text=True).stdout
+    banner = output_of(["iverilog", "-V"], "Icarus Verilog")
     return found[1] if (found := re.search(r"version (\S+)", banner)) else "unknown"
 
 
@@ -184,12 +190,10 @@ class Simulation:
                 "(`apt install libpython3-dev`), or set LIBPYTHON_LOC to its path"
             )
         theirs = ("COCOTB_", "GPI_", "PYGPI_", "PYTEST_")
-        return {
-            name: value for name, value in os.environ.items() if not name.startswith(theirs)
-        } | {
+        inherited = python_environment().items()
+        return {name: value for name, value in inherited if not name.startswith(theirs)} | {
             "GPI_USERS": f"{library};{config.pygpi_entry_point()}",
             "PYGPI_PYTHON_BIN": sys.executable,
-            "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
             "COCOTB_TOPLEVEL": self.top,
             "COCOTB_TEST_MODULES": f"{__package__}.bench_entry",
             "COCOTB_REWRITE_ASSERTION_FILES": "",

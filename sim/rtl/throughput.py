@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ...gen.vectors import random_llrs
 from ...hw import checks_per_frame
 from ...model import Channel, Design, limits
+from ...model.codes import encoder_for
 from ...model.errors import InputError, require_integer
 from .corners import make_scenario
 from .scenario import Outcome, Scenario
@@ -73,8 +74,6 @@ class SteadyStateRun:
 
     def measure(self, outcome: Outcome) -> Measurement:
         """The figures of a run of `scenario`."""
-        from ...model.codes import encoder_for
-
         design, count, ends = self.design, self.count, outcome.frame_ends
         cycles = ends[count] - ends[0] if len(ends) > count else 0
         per_cycle = 1 / cycles if cycles else 0.0

@@ -4,12 +4,10 @@ The C++ compiler is called directly. Verilator's makefiles refuse paths with spa
 compile its runtime library again for every design.
 """
 
-import fcntl
 import hashlib
 import os
 import shlex
 import shutil
-import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -18,9 +16,9 @@ from pathlib import Path
 
 from cocotb_tools import config
 
-from ...model import ToolError
-from ...model.system.files import cache_root
-from ...model.system.processes import run_all
+from ...model import InputError, ToolError
+from ...model.system.files import atomic_path, cache_root, locked
+from ...model.system.processes import output_of, run_all
 
 CACHE_ENTRIES = 64
 UNIT_BYTES = 1_500_000
@@ -154,7 +152,7 @@ def _compile(traced: bool) -> list[str]:
 
 def _key(*parts: object) -> str:
     """A hash of `parts` and of every tool that has a say in the result."""
-    banner = subprocess.run([*compiler(), "--version"], capture_output=True).stdout
+    banner = output_of([*compiler(), "--version"], "the C++ compiler")
     tools = (
         compiler(),
         banner,
@@ -171,28 +169,16 @@ def _cached(target: Path, key: str, make: Callable[[Path], None]) -> Path:
     is ever seen half-written. A cache that cannot be written only costs time.
     """
     entry = cache_folder() / f"{target.stem}-{key}.bin"
-    try:
-        entry.parent.mkdir(parents=True, exist_ok=True)
-        lock = entry.with_suffix(".lock").open("w")
-    except OSError:
-        make(target)
-        return target
-    with lock:
-        with suppress(OSError):  # Some network file systems have no locks.
-            fcntl.flock(lock, fcntl.LOCK_EX)
+    with locked(entry):
         with suppress(OSError):
             shutil.copy(entry, target)
             os.utime(entry)
             return target
         make(target)
-        partial = entry.with_suffix(f".{os.getpid()}.partial")
-        try:
-            with suppress(OSError):
-                shutil.copy(target, partial)
-                partial.replace(entry)
-                _prune(entry.parent)
-        finally:
-            partial.unlink(missing_ok=True)
+        with suppress(InputError, OSError):
+            with atomic_path(entry) as scratch:
+                shutil.copy(target, scratch)
+            _prune(entry.parent)
     return target
 
 
@@ -201,4 +187,3 @@ def _prune(folder: Path) -> None:
     entries = sorted(folder.glob("simulation-*.bin"), key=lambda entry: entry.stat().st_mtime)
     for entry in entries[:-CACHE_ENTRIES]:
         entry.unlink()
-        entry.with_suffix(".lock").unlink(missing_ok=True)

@@ -11,7 +11,7 @@ from ...model import InputError, limits
 from ...model.channel import capacity_limit
 from ...model.density.search import loss
 from ...model.errors import require_integer
-from ..montecarlo.workers import available_cores
+from ...model.system.processes import available_cores
 from . import pareto
 from .requirement import RESOURCES, Candidate, CostFunction, Requirement, Space
 from .screening import complete, screen

@@ -1,8 +1,6 @@
-"""Evenly spaced, round channel values, and the search along them."""
+"""Evenly spaced, round channel values."""
 
 import math
-from bisect import bisect_left
-from collections.abc import Callable
 
 from ...model import Channel
 from ...model.channel import Kind, capacity_limit
@@ -35,19 +33,6 @@ class ChannelGrid:
 
     rung = index
     """The name under which `index` was released."""
-
-
-def first_passing(passes: Callable[[int], bool], low: int, high: int) -> int | None:
-    """The first number from `low` to `high` that passes, if all after it do; None if none does.
-
-    It comes from below in doubling strides, because a Monte Carlo run that fails ends early.
-    """
-    probe, stride = low, 1
-    while not passes(probe):
-        if probe >= high:
-            return None
-        low, probe, stride = probe + 1, min(probe + stride, high), 2 * stride
-    return low + bisect_left(range(low, probe), True, key=passes)
 
 
 def _round_step(size: float) -> float:

@@ -11,7 +11,7 @@ from pathlib import Path
 from ...gen import verilog_text
 from ...hw import throughput
 from ...model import Channel, Design, InputError
-from ..montecarlo.workers import available_cores
+from ...model.system.processes import available_cores
 from ..rtl.corners import corner_cases
 from ..rtl.scenario import Outcome, Scenario
 from ..rtl.simulators import Progress, Simulation

@@ -14,11 +14,11 @@ from ...model.channel import Kind, capacity_limit
 from ...model.codes import encoder_for, girth
 from ...model.decoder import code_rate, wave_profile
 from ...model.density.designs.quantized import iteration_work
-from ...model.density.search import loss
+from ...model.density.search import first_passing, loss
 from ...model.density.wiring import layered
 from ..montecarlo.simulation import simulate
 from ..rtl.simulators import Progress
-from .channel_grid import ChannelGrid, first_passing
+from .channel_grid import ChannelGrid
 from .results import Criterion, ErrorRate, Grid, SpeedPoint, Study, Variant, Wave
 from .variants import VariantDesign, base_edges, most_iterations
 

@@ -1,7 +1,5 @@
 """The numbers of a report, and their JSON and CSV forms."""
 
-import csv
-import io
 import json
 import os
 from collections.abc import Iterator
@@ -9,7 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from ...model import InputError
-from ...model.system.records import read_record, typed
+from ...model.system.records import csv_text, read_record, typed
 from ...model.system.text import printable, reading
 from .results import Study
 
@@ -72,9 +70,7 @@ class Report:
 
     def csv_text(self) -> str:
         """A line for each point of each variant."""
-        text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows([CSV_COLUMNS, *self._rows()])
-        return text.getvalue()
+        return csv_text([dict(zip(CSV_COLUMNS, row, strict=True)) for row in self._rows()])
 
     def _rows(self) -> Iterator[tuple[object, ...]]:
         for variant in self.study.variants:

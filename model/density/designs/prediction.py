@@ -13,7 +13,15 @@ from ...decoder import code_rate
 from ...design import Design
 from ...errors import InputError
 from ...schedule import Schedule
-from ..search import TARGET, Speed, Threshold, check_target, first_guess, worst_decoded
+from ..search import (
+    TARGET,
+    Speed,
+    Threshold,
+    check_target,
+    first_guess,
+    first_passing,
+    worst_decoded,
+)
 from ..sliding import Decoder, Floats, follow_wave, require_memory, run_frame
 from ..wiring import layered, nominal_rate
 from .quantized import QuantizedEngine, iteration_work
@@ -147,15 +155,7 @@ def smallest_iterations(
         fixed = decoder._replace(schedule=Schedule(design.schedule.window, iterations))
         return run_frame(fixed, target, stop_at_failure=True).decoded
 
-    failing, enough = 0, 1
-    while not decodes(enough):
-        if enough >= most:
-            return None
-        failing, enough = enough, min(2 * enough, most)
-    while enough - failing > 1:
-        middle = (failing + enough) // 2
-        failing, enough = (failing, middle) if decodes(middle) else (middle, enough)
-    return enough
+    return first_passing(decodes, 1, most)
 
 
 def quantized_decoder(design: Design, channel: Channel, rate: float) -> Decoder:

@@ -1,19 +1,23 @@
 """Density evolution of ideal BP on the BEC: the state of a chain, and its flooding update."""
 
 import copy
+from functools import partial
 from typing import Self
 
 import numpy as np
-from numba import njit
-from numpy.typing import NDArray
 
 from ... import limits
 from ...channel import Channel
 from ...errors import InputError, require_integer
+from ...system.jit import compiled
+from ..sliding import Floats
 from .ensemble import Graph, Side
 
 DECODED = 1e-16
 """A position counts as decoded once none of its bits is erased with this probability or more."""
+
+STALL = 1e-10
+"""A wave has stalled once no message falls by this share in an iteration."""
 
 _NEGLIGIBLE = 1e-24
 """Smaller messages become 0: they decide nothing, and subnormal numbers are slow."""
@@ -21,10 +25,8 @@ _NEGLIGIBLE = 1e-24
 _WORK = 2 * 10**7
 """Link updates between returns to Python, where Ctrl-C is noticed."""
 
-Floats = NDArray[np.float64]
 
-
-@njit(cache=True, fastmath={"contract"})  # type: ignore[untyped-decorator]
+@partial(compiled, fastmath={"contract"})
 def _update(
     side: Side,
     source: Floats,
@@ -87,7 +89,7 @@ def _update(
                 scratch[port, z] = union * b + after * (union + cross * b)
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@compiled
 def _iterate(
     graph: Graph,
     arrays: tuple[Floats, ...],
@@ -198,6 +200,15 @@ class Chain:
     def decoded(self, position: int) -> bool:
         """Whether every bit of a position is known."""
         return bool(self._arrays[1][:, position + self._margin].max() < DECODED)
+
+    def cleared(self) -> int:
+        """About how many positions the wave has passed."""
+        return int((self.posteriors.max(axis=0) < 1e-3 * self.erasure).sum())
+
+    def advance(self, position: int, wall: int, cap: int) -> bool:
+        """Iterate before `wall`, no further than `position` or `cap`. False if the wave stalled."""
+        self.iterate(min(64 + self.iterations // 2, cap - self.iterations - 1), 0, wall, position)
+        return self.decoded(position) or self.progress(wall) >= STALL or self.decoded(position)
 
     def progress(self, stop: int | None = None) -> float:
         """Iterate once, and return the largest share by which a message fell.

@@ -9,14 +9,13 @@ from scipy import sparse
 from ... import limits
 from ...channel import Channel
 from ...errors import InputError, require_integer
+from ..wiring import Indices
 from .ensemble import RandomEnsemble
 
 ERASED = -1
 """Stands for an erased bit in a word of zeros and ones."""
 
 _REDRAWS = 500
-
-Integers = NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,11 +86,11 @@ def sample_code(
 
 def _connect(
     coupling: tuple[float, ...],
-    sockets: Integers,
+    sockets: Indices,
     degree: int,
     length: int,
     rng: np.random.Generator,
-) -> Integers:
+) -> Indices:
     """The checks of one type's bits, indexed by position, bit and edge."""
     owners = np.repeat(np.arange(len(sockets)), sockets)
     ends = np.round(np.cumsum([0, *coupling]) * len(owners)).astype(np.int64)
@@ -105,7 +104,7 @@ def _connect(
     return edges.reshape(length, -1, degree)
 
 
-def _separate(edges: Integers, degree: int, rng: np.random.Generator) -> None:
+def _separate(edges: Indices, degree: int, rng: np.random.Generator) -> None:
     """Swap edges between the bits of a position until none meets a check twice."""
     bits = edges.reshape(-1, degree)
     for _ in range(_REDRAWS):
@@ -126,7 +125,7 @@ def _separate(edges: Integers, degree: int, rng: np.random.Generator) -> None:
 
 
 def decode_erasures(
-    code: SampledCode, received: NDArray[np.int8], syndrome: Integers | None = None
+    code: SampledCode, received: NDArray[np.int8], syndrome: Indices | None = None
 ) -> ErasureDecoding:
     """Flooding BP on the BEC, until nothing changes.
 

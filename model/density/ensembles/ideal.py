@@ -1,5 +1,7 @@
 """Thresholds and wave speeds of near-ideal flooding BP, on AWGN and the BSC as well as the BEC."""
 
+from functools import partial
+
 import numpy as np
 
 from ... import limits
@@ -10,6 +12,7 @@ from ..search import TARGET, Speed, Threshold, first_guess, worst_decoded
 from ..sliding import Floats, require_memory
 from ..wiring import Indices
 from .ensemble import Ensemble, Graph, Side, design_rate, graph_of
+from .wave import time_wave
 
 ITERATION_CAP = 100_000
 _KNOWN = 1e-9
@@ -61,6 +64,15 @@ class _Chain:
         self._measures[:, positions] = new
         self.iterations += 1
         return bool(self._gains[first:stop].max() > _STALL)
+
+    def decoded(self, position: int) -> bool:
+        return bool(self.errors[position] <= TARGET)
+
+    def cleared(self) -> int:
+        return int((self.errors <= TARGET).sum())
+
+    def advance(self, position: int, wall: int, cap: int) -> bool:
+        return self.iterate(0, wall)
 
 
 def _mixed(side: Side, sent: Floats, positions: Indices) -> Floats:
@@ -171,34 +183,15 @@ def ideal_speed(
     `length` only sets the rate for Eb/N0. Where the uncoupled code decodes too, positions clear by
     themselves and the result, at most `distance`, only says how soon after each other.
     """
-    require_integer("distance", distance, 1, 1_000)
-    require_integer("iteration cap", cap, 1, 10**12)
     graph, own = graph_of(ensemble), received(channel, design_rate(ensemble, length))
-    start, room = 4 + 2 * graph.width, 8 + 6 * graph.width
-    while True:
-        # Positions from `wall` on are never updated, so that no wave starts from the far end.
-        wall = start + distance + room
-        chain = _Chain(graph, wall + graph.width, own, channel.kind == "bec")
-        found = _time_wave(chain, start, distance, wall, cap)
-        # Bits of degree 2 leave a long tail, whose front may have run into the wall. Otherwise the
-        # positions in between are all alike.
-        ahead = chain.errors[wall - room // 2 - 2 : wall - room // 2]
-        crowded = bool(ahead[0] < 0.9 * ahead[1] or (ahead[1] <= TARGET and not found.speed))
-        if found.capped or not crowded or room > _ROOM:
-            return Speed(found.speed, found.capped or crowded)
-        room *= 4
 
+    def crowded(chain: _Chain, ahead: int, speed: float) -> bool:
+        # Unless the wave's tail has come this far, these positions are all alike.
+        near, far = chain.errors[ahead - 2 : ahead]
+        return bool(near < 0.9 * far or (far <= TARGET and not speed))
 
-def _time_wave(chain: _Chain, start: int, distance: int, wall: int, cap: int) -> Speed:
-    times = []
-    for position in (start, start + distance):
-        while chain.errors[position] > TARGET:
-            if chain.iterations >= cap:
-                return Speed(int((chain.errors <= TARGET).sum()) / cap, True)
-            if not chain.iterate(0, wall):
-                return Speed(0.0)
-        times.append(chain.iterations)
-    return Speed(distance / max(1, times[1] - times[0]))
+    chain_of = partial(_Chain, graph, own=own, erasures=channel.kind == "bec")
+    return time_wave(chain_of, crowded, graph.width, (8 + 6 * graph.width, _ROOM), distance, cap)
 
 
 def _found(value: float | None) -> float:

@@ -10,16 +10,11 @@ from scipy.optimize import minimize, minimize_scalar
 from ... import limits
 from ...errors import InputError, require_integer
 from ...protograph import Protograph
+from ..search import check_tolerance
+from ..sliding import Floats
 from .ensemble import Ensemble, RandomEnsemble, graph_of, rate_loss
-from .erasure import Chain, Floats
-from .threshold import (
-    Bracket,
-    ErasureThreshold,
-    bec_threshold,
-    check_tolerance,
-    regular_thresholds,
-    settle,
-)
+from .erasure import Chain
+from .threshold import Bracket, ErasureThreshold, bec_threshold, regular_thresholds, settle
 from .wave import WaveSpeed, runs_backward, wave_speed
 
 EVALUATIONS = 100
@@ -63,11 +58,7 @@ class _CouplingSearch:
     def cost(self, point: Floats, tolerance: float) -> float:
         """Minus the threshold: rough, and so cheap, where it is far below the best."""
         bracket = Bracket(self.ensemble(point), self.length)
-        while not bracket.capped:
-            enough = max(tolerance, (self.best - bracket.high) / 4)
-            if bracket.high - bracket.low <= enough:
-                break
-            bracket.step(enough)
+        bracket.narrow(lambda high: max(tolerance, (self.best - high) / 4))
         if bracket.result.value > self.best:
             self.best, self.point = bracket.result.value, point.copy()
         self._count()

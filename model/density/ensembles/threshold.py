@@ -8,14 +8,14 @@ Three facts, all from the update's monotonicity, make the search fast:
 - A run may start from where one on a worse channel stopped.
 """
 
-from bisect import bisect_left
 from dataclasses import dataclass
 from typing import Literal
 
 from scipy.optimize import brentq, minimize_scalar
 
 from ... import limits
-from ...errors import InputError, require_integer
+from ...errors import require_integer
+from ..search import Tolerance, check_tolerance, first_passing, halving, narrow
 from .ensemble import Ensemble, RandomEnsemble, graph_of
 from .erasure import Chain
 
@@ -72,10 +72,14 @@ class Bracket:
         """What is known so far."""
         return ErasureThreshold(self.low, self.high, self.capped)
 
-    def narrow(self, tolerance: float) -> ErasureThreshold:
+    def narrow(self, tolerance: Tolerance) -> ErasureThreshold:
         """Go on until the bracket is no wider than `tolerance`."""
-        while self.high - self.low > tolerance and not self.capped:
-            self.step(tolerance)
+
+        def cut(low: float, high: float) -> tuple[float, float] | None:
+            self.step(tolerance(high) if callable(tolerance) else tolerance)
+            return None if self.capped else (self.low, self.high)
+
+        narrow(cut, self.low, self.high, tolerance)
         return self.result
 
     def step(self, tolerance: float) -> None:
@@ -172,12 +176,12 @@ def windowed_threshold(
 ) -> ErasureThreshold:
     """The largest ε whose `windowed_residual` is below `WINDOW_RESIDUAL`."""
     check_tolerance(tolerance)
-    low, high = 0.0, 1.0
-    while high - low > tolerance:
-        middle = (low + high) / 2
-        left = windowed_residual(ensemble, middle, window, iterations, length, slide_in=slide_in)
-        low, high = (middle, high) if left < WINDOW_RESIDUAL else (low, middle)
-    return ErasureThreshold(low, high)
+
+    def decodes(erasure: float) -> bool:
+        left = windowed_residual(ensemble, erasure, window, iterations, length, slide_in=slide_in)
+        return left < WINDOW_RESIDUAL
+
+    return ErasureThreshold(*narrow(halving(decodes), 0.0, 1.0, tolerance))
 
 
 def windowed_iterations(
@@ -189,9 +193,7 @@ def windowed_iterations(
         left = windowed_residual(ensemble, erasure, window, iterations, length, slide_in=slide_in)
         return left < WINDOW_RESIDUAL
 
-    choices = range(1, limits.ITERATIONS + 1)
-    index = bisect_left(choices, True, key=decodes)
-    return choices[index] if index < len(choices) else None
+    return first_passing(decodes, 1, limits.ITERATIONS)
 
 
 def regular_thresholds(variable_degree: int, check_degree: int) -> tuple[float, float]:
@@ -217,11 +219,3 @@ def regular_thresholds(variable_degree: int, check_degree: int) -> tuple[float, 
     bounds = 0.5 / check_degree, 1
     turn = float(minimize_scalar(erasure, bounds=bounds, options={"xatol": 1e-10}).x)
     return erasure(turn), erasure(brentq(entropy, turn, 1))
-
-
-def check_tolerance(tolerance: float, finest: float = 1e-8) -> None:
-    """Refuse a tolerance that no run can reach, or that says nothing."""
-    if not finest <= tolerance <= 0.1:
-        raise InputError(
-            f"tolerance {tolerance:g} is out of range: give a value from {finest:g} to 0.1"
-        )

@@ -1,17 +1,18 @@
-"""The decoding wave of ideal BP on the BEC: its shape, speed and direction."""
+"""The decoding wave of ideal BP: the timer of its speed, and its shape and direction on the BEC."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ...errors import InputError, require_integer
+from ..search import Speed
+from ..sliding import Floats
 from .ensemble import Ensemble, graph_of, uncoupled
-from .erasure import Chain, Floats
+from .erasure import STALL, Chain
 from .threshold import ITERATION_CAP, bec_threshold, settle
-
-_STALL = 1e-10
-"""A wave has stalled once no message falls by this share in an iteration."""
 
 _ROOM = 1_000
 """Positions ahead of a timed wave beyond which its tail is given up, as if capped."""
@@ -75,41 +76,51 @@ def wave_speed(
 
     This is the wave that a window follows; `ensemble.mirrored()` gives the one from the far end.
     """
+    block = Chain(graph_of(uncoupled(ensemble)), 1, erasure)
+    needs_wave = settle(block, 100_000, STALL) != "decoded"
+
+    def crowded(chain: Chain, ahead: int, speed: float) -> bool:
+        if needs_wave:
+            return bool(chain.posteriors[:, ahead].max() < block.posteriors.max() / 2)
+        return not speed
+
+    chain_of = partial(Chain, graph_of(ensemble), erasure=erasure)
+    rooms = 16 + 8 * ensemble.width, _ROOM
+    found = time_wave(chain_of, crowded, ensemble.width, rooms, distance, cap)
+    return WaveSpeed(found.speed, found.capped, needs_wave)
+
+
+def time_wave(
+    chain_of: Callable[[int], Any],
+    crowded: Callable[[Any, int, float], bool],
+    width: int,
+    rooms: tuple[int, int],
+    distance: int,
+    cap: int,
+) -> Speed:
+    """The speed over `distance` positions, once the wave from position 0 has its shape.
+
+    `chain_of(length)` has `iterations` and the three methods used here. It ends in a wall that is
+    never updated, so that no wave starts there. Bits of degree 2 leave a long tail, whose front may
+    crowd the wall: the room before it then grows from the first of `rooms` to beyond the second.
+    """
     require_integer("distance", distance, 1, 1_000)
     require_integer("iteration cap", cap, 1, 10**12)
-    block = Chain(graph_of(uncoupled(ensemble)), 1, erasure)
-    needs_wave = settle(block, 100_000, _STALL) != "decoded"
-    first = 4 + 2 * ensemble.width
-    room = 16 + 8 * ensemble.width
+    first, (room, most) = 4 + 2 * width, rooms
     while True:
-        # Positions from `wall` on are never updated, so that no wave starts from the far end.
-        wall = first + distance + room
-        chain = Chain(graph_of(ensemble), wall + ensemble.width, erasure)
-        value, capped = _time_wave(chain, first, distance, wall, cap)
-        # Bits of degree 2 leave a long tail, whose front may have run into the wall.
-        ahead = chain.posteriors[:, wall - room // 2].max()
-        crowded = ahead < block.posteriors.max() / 2 if needs_wave else not value
-        if capped or not crowded or room > _ROOM:
-            return WaveSpeed(value, capped or bool(crowded), needs_wave)
+        wall, times = first + distance + room, list[int]()
+        chain, moving = chain_of(wall + width), True
+        for position in (first, first + distance):
+            while moving and not chain.decoded(position):
+                if chain.iterations >= cap:
+                    return Speed(chain.cleared() / cap, True)
+                moving = chain.advance(position, wall, cap)
+            times.append(chain.iterations)
+        speed = distance / max(1, times[1] - times[0]) * moving
+        tight = crowded(chain, wall - room // 2, speed)
+        if not tight or room > most:
+            return Speed(speed, tight)
         room *= 4
-
-
-def _time_wave(chain: Chain, first: int, distance: int, wall: int, cap: int) -> tuple[float, bool]:
-    """The speed from position `first`, where the wave has its shape; and if the cap was hit."""
-    times = []
-    for position in (first, first + distance):
-        while not chain.decoded(position):
-            if chain.iterations >= cap:
-                cleared = chain.posteriors.max(axis=0) < 1e-3 * chain.erasure
-                return int(cleared.sum()) / cap, True
-            batch = min(64 + chain.iterations // 2, cap - chain.iterations - 1)
-            chain.iterate(batch, stop=wall, until=position)
-            if chain.decoded(position):
-                break
-            if chain.progress(wall) < _STALL and not chain.decoded(position):
-                return 0.0, False
-        times.append(chain.iterations)
-    return distance / max(1, times[1] - times[0]), False
 
 
 def runs_backward(ensemble: Ensemble) -> bool:

@@ -7,11 +7,12 @@ import numpy as np
 
 from ...protograph import Protograph
 from ..ensembles.ensemble import RandomEnsemble
-from ..ensembles.erasure import Floats
 from ..ensembles.finite import erasure_trial, sample_code
 from ..ensembles.optimize import elementary_protographs, fastest_segment
 from ..ensembles.threshold import bec_threshold, regular_thresholds, windowed_threshold
 from ..ensembles.wave import wave_profile, wave_speed
+from ..search import halving, narrow
+from ..sliding import Floats
 from . import published
 
 _TOLERANCE = 1e-4
@@ -83,12 +84,13 @@ def speed_contours() -> Curves:
 
 def _erasure_at(ensemble: RandomEnsemble, speed: float, block: float) -> float:
     """The largest ε with a wave this fast; NaN if none above the uncoupled threshold has one."""
-    low, high = block, 0.5
-    while high - low > _TOLERANCE:
-        middle = (low + high) / 2
+
+    def fast_enough(erasure: float) -> bool:
         # Within the cap, a wave of this speed would cover its course twice over.
-        wave = wave_speed(ensemble, middle, distance=_DISTANCE, cap=round(3 * _DISTANCE / speed))
-        low, high = (middle, high) if wave.value >= speed and not wave.capped else (low, middle)
+        wave = wave_speed(ensemble, erasure, distance=_DISTANCE, cap=round(3 * _DISTANCE / speed))
+        return wave.value >= speed and not wave.capped
+
+    low = narrow(halving(fast_enough), block, 0.5, _TOLERANCE)[0]
     return low if low > block else np.nan
 
 
@@ -148,11 +150,12 @@ def protograph_speeds() -> Curves:
 
 def overtaking(leader: Protograph, rival: Protograph, low: float, high: float) -> float:
     """The ε at which `rival` becomes the faster, if `leader` is at `low` and it is at `high`."""
-    while high - low > 2e-5:
-        middle = (low + high) / 2
-        ahead, behind = (wave_speed(s, middle, distance=100).value for s in (leader, rival))
-        low, high = (middle, high) if ahead > behind else (low, middle)
-    return (low + high) / 2
+
+    def leads(erasure: float) -> bool:
+        ahead, behind = (wave_speed(s, erasure, distance=100).value for s in (leader, rival))
+        return ahead > behind
+
+    return sum(narrow(halving(leads), float(low), high, 2e-5)) / 2
 
 
 def fastest_segment_findings() -> list[str]:

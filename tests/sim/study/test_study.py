@@ -11,9 +11,10 @@ from scwave.hw import throughput
 from scwave.model import Channel, InputError, Protograph, make_design
 from scwave.model.codes import encoder_for, spread_edges
 from scwave.model.density import design_profile
+from scwave.model.density.search import first_passing
 from scwave.sim import simulate
 from scwave.sim.rtl.prebuild import building_ahead
-from scwave.sim.study.channel_grid import ChannelGrid, first_passing
+from scwave.sim.study.channel_grid import ChannelGrid
 from scwave.sim.study.modelled import bound_slope
 from scwave.sim.study.run import study_design
 from scwave.sim.study.variants import uniform_code, variant_designs
