@@ -3,13 +3,16 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --constraint .ci/constraints.txt --editable
 
-.PHONY: demo test lint pins clean
+.PHONY: demo test quick lint pins clean
 
 demo: $(VENV)/.core
 	$(BIN)/scwave build small -o build/demo
 
 test: $(VENV)/.all
 	$(BIN)/python -m pytest --numprocesses auto --dist loadfile
+
+quick: $(VENV)/.all
+	$(BIN)/python -m pytest --numprocesses auto --dist loadfile --quiet -m "not slow"
 
 lint: $(VENV)/.all
 	$(BIN)/ruff check .

@@ -11,6 +11,7 @@ from verdicts import at_least, at_most
 
 from scwave.model import Code, Protograph, make_design
 from scwave.model.codes import Encoder, girth, lift_protograph
+from scwave.model.codes.polynomials import euclid
 
 SEED = 1
 """Not the presets' seed, so that no lift is found in the cache."""
@@ -44,6 +45,19 @@ def peak_bytes(code: Code) -> int:
     return peak
 
 
+def galois_slowdown(lift: int) -> float:
+    """How many times as long galois takes for what elimination needs: a gcd with its cofactors."""
+    import galois
+
+    rng = np.random.default_rng(SEED)
+    entries = [int.from_bytes(rng.bytes(lift // 8)) for _ in range(5)]
+    pairs = [(2**lift + 1, entry) for entry in entries]
+    theirs = [tuple(map(galois.Poly.Int, pair)) for pair in pairs]
+    galois.egcd(*theirs[0])
+    ours = sum(seconds(euclid, *pair, repeats=100) for pair in pairs)
+    return sum(seconds(galois.egcd, *pair, repeats=3) for pair in theirs) / ours
+
+
 def main() -> bool:
     reference, segment = make_design("reference").code, Protograph.elementary
     Encoder(reference).random_codewords(1, np.random.default_rng(0))
@@ -73,6 +87,7 @@ def main() -> bool:
             f"{frame_milliseconds(code):.3g} ms a codeword, peak {peak_bytes(code) / 1e6:.3g} MB"
         )
     met.append(at_most("memory for ten times the length", peak_bytes(long) / peak_bytes(short), 11))
+    print(f"an extended gcd at Z = 512 takes galois {galois_slowdown(512):.0f} times as long")
     return all(met)
 
 

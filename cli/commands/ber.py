@@ -8,7 +8,7 @@ from typer import Option
 
 from ...model import Design, InputError
 from ...model.formats import check_frames_path, write_frames
-from ...model.system.files import check_targets
+from ...model.system.files import atomic_paths, check_targets
 from ..options.decoder import FloatingRule, Offset, choose_decoder
 from ..options.design import DesignOptions
 from ..options.groups import Json
@@ -163,15 +163,15 @@ def command(
 
     if threshold and not rule and any(path.suffix.lower() in _PLOTS for path in outputs):
         curve = _with_threshold(curve, decoder)
-    for path in outputs:
-        _write(curve, path)
-    if save_failures:
-        llrs = failing_llrs(Experiment(decoder, rule, erased, seed, all_zero), curve)
-        if len(llrs):
-            write_frames(save_failures, llrs)
-        else:
-            note(f"no frame failed, so {save_failures} was not written")
-            results.remove(save_failures)
+    if save_failures and not any(point.failing_frames for point in curve.points):
+        note(f"no frame failed, so {save_failures} was not written")
+        results.remove(save_failures)
+    with atomic_paths(results) as scratches:
+        for path in scratches[: len(outputs)]:
+            _write(curve, path)
+        for path in scratches[len(outputs) :]:
+            experiment = Experiment(decoder, rule, erased, seed, all_zero)
+            write_frames(path, failing_llrs(experiment, curve))
     if checkpoint and not kept:
         checkpoint.unlink(missing_ok=True)
     written = f"Wrote {', '.join(map(str, results))}." if results else None

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -9,6 +10,7 @@ from typer import Exit, Option
 
 from ... import __version__
 from ...model import PRESETS, Design
+from ...model.system.files import write_all
 from ..options.design import DesignOptions
 from ..options.fpga import Target
 from ..options.groups import Json
@@ -81,9 +83,10 @@ def command(
     from ...fpga import find_device, vendor_scripts
     from ...fpga.implementation.flow import CLOCK_GOAL_MHZ, check_request
     from ...gen import generate
+    from ...gen.package import core_guard
     from ...sim.study.report import Report
     from ...sim.study.run import study_design
-    from ..report.folder import check_folder, save_report
+    from ..report.folder import check_folder, report_files
 
     device = find_device(target)
     if synthesize or route:
@@ -91,12 +94,20 @@ def command(
     folder = output or Path("build", _folder_name(decoder.name))
     check_folder(folder)
     made: list[Generated] = []
+    core: dict[str, bytes] = {}
 
-    def write_core() -> tuple[Path, ...]:
-        made.append(generate(decoder, folder / CORE, extra_files=vendor_scripts("scwave")))
-        return made[0].verilog
+    with (
+        tempfile.TemporaryDirectory(prefix="scwave-") as draft,
+        progress("Building", total=1) as bar,
+    ):
 
-    with progress("Building", total=1) as bar:
+        def write_core() -> tuple[Path, ...]:
+            """The core is verified in a scratch folder, and moves in with its report."""
+            made.append(generate(decoder, draft, extra_files=vendor_scripts("scwave")))
+            core.update({file.name: file.read_bytes() for file in made[0].files})
+            core_guard(folder / CORE).changes(core)  # Refuses now what it would refuse later.
+            return made[0].verilog
+
         study = study_design(
             decoder,
             channels,
@@ -112,7 +123,9 @@ def command(
     again = _command_line(design, points, options)
     costs = _costs(decoder, study, device.name, synthesize or route, route)
     report = Report(f"scwave {__version__}", again, study, costs)
-    _show(report, made[0], save_report(report, folder), as_json)
+    files = report_files(report, folder)
+    write_all(core_guard(folder / CORE).changes(core, prune=True) | files)
+    _show(report, made[0], folder / CORE, list(files), as_json)
     if study.mismatches:
         raise Exit(1)
 
@@ -159,7 +172,9 @@ def _costs(
     return tuple(costs)
 
 
-def _show(report: "Report", made: "Generated", files: list[Path], as_json: bool) -> None:
+def _show(
+    report: "Report", made: "Generated", core: Path, files: list[Path], as_json: bool
+) -> None:
     from ..report import tables
 
     def shown(sheet: "Sheet") -> "Table":
@@ -169,10 +184,11 @@ def _show(report: "Report", made: "Generated", files: list[Path], as_json: bool)
         return table(heads, rows, title=sheet.title)
 
     study = report.study
+    verilog, written = ([core / file.name for file in each] for each in (made.verilog, made.files))
     summary = {"mismatches": study.mismatches, "verified": bool(study.checks)}
-    paths = {"verilog": made.verilog, "top": made.top, "report": files[0]}
+    paths = {"verilog": verilog, "top": made.top, "report": files[0]}
     emit(
-        summary | paths | {"files": [*files, *made.files], "notes": study.notes},
+        summary | paths | {"files": [*files, *written], "notes": study.notes},
         as_json,
         *map(shown, tables.speed_sheets(study)),
         f"A decoder decodes a channel if {study.criterion}."
@@ -186,7 +202,7 @@ def _show(report: "Report", made: "Generated", files: list[Path], as_json: bool)
         facts(
             {
                 "Mismatches": study.mismatches if study.checks else "not verified",
-                "Verilog": "\n".join(map(str, made.verilog)),
+                "Verilog": "\n".join(map(str, verilog)),
                 "Report": files[0],
             }
         ),

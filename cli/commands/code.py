@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from ...model import Code, codes, formats, save_design
+from ...model.system.files import atomic_paths
 from ..options.design import DesignOptions
 from ..options.groups import Json
 from ..output import emit, facts, progress
@@ -46,13 +47,15 @@ def command(
         formats.check_export(code, export)
     with progress("Finding rank and girth"):
         encoder, girth = codes.encoder_for(code), codes.girth(code)
-    with progress("Writing"):
-        if export is not None and as_design:
-            save_design(made, export)
+    outputs = [path for path in (export, information) if path is not None]
+    with progress("Writing"), atomic_paths(outputs) as scratches:
+        if as_design:
+            save_design(made, scratches[0])
         elif export is not None:
-            formats.write_matrix(code, export)
+            formats.write_matrix(code, scratches[0])
         if information is not None:
-            formats.write_frames(information, encoder.information)
+            formats.write_frames(scratches[-1], encoder.information)
+
     checks = code.check_positions * code.rows * code.lift
     bit_degrees, check_degrees = codes.degree_counts(code)
     protograph = None if code.protograph is None else str(code.protograph)

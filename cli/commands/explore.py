@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ...model import InputError, save_design
+from ...model import InputError, design_text
 from ...model.config.notation import parse_numbers
-from ...model.system.files import check_targets
+from ...model.system.files import write_all
+from ...model.system.guard import Guard
 from ..options.design import DesignOptions
 from ..options.groups import Json, OptionGroup, flag
 from ..options.points import PointOptions
@@ -17,6 +18,8 @@ from ..output import emit, progress
 
 if TYPE_CHECKING:
     from ...sim import Space
+
+_PLOT = "front.png"
 
 
 @dataclass(frozen=True)
@@ -113,7 +116,10 @@ def command(
     if len(channels) > 1:
         raise InputError(f"explore takes one operating point, not {len(channels)}: give the worst")
     wanted = None if rate is None else _rate(rate)
-    check_targets([output / "front.png"])
+    # A folder without a ledger may hold the plot of a search that its design files tell of.
+    searched = any(output.glob("dv*-z*-l*-w*-p*.toml"))
+    guard = Guard(output, {_PLOT: b"Matplotlib"} if searched else {}, ".scwave-explore.json")
+    guard.check([_PLOT])
 
     from ...fpga import estimate, find_device
     from ...sim import Requirement
@@ -135,7 +141,8 @@ def command(
     )
 
     from ...sim import explore
-    from ..views.exploration import describe, save_front_plot, summary
+    from ..views.exploration import describe, front_figure, summary
+    from ..views.style import picture
 
     with progress("Exploring", total=1) as bar:
         found = explore(
@@ -150,9 +157,11 @@ def command(
             progress=lambda stage, share: bar.update(share, detail=stage),
         )
     offered = [found.obstacle.nearest] if found.obstacle else found.designs
-    designs = [candidate.design for candidate in offered]
-    files = [save_design(design, output / f"{design.name}.toml") for design in designs]
-    plot = save_front_plot(found, output / "front.png") if found.designs else None
+    contents = {f"{c.design.name}.toml": design_text(c.design).encode() for c in offered}
+    files, plot = [output / f"{c.design.name}.toml" for c in offered], None
+    if found.designs:
+        contents[_PLOT], plot = picture(front_figure(found)), output / _PLOT
+    write_all(guard.changes(contents))
     emit(summary(found, device, files, plot), as_json, *describe(found, device, files, plot))
     if found.obstacle:
         raise typer.Exit(1)

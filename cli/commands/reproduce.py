@@ -1,13 +1,15 @@
 """`scwave reproduce`."""
 
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from ...model import InputError
-from ...model.system.files import check_targets, write_text
+from ...model.system.files import write_all
+from ...model.system.guard import Guard
 from ...model.system.records import csv_text
 from ..options.groups import Json
 from ..output import emit, jsonable, progress, table
@@ -19,6 +21,7 @@ FORMAT = 1
 _TABLES = {"table1": "I", "table2": "II", "table3": "III", "table4": "IV"}
 _FIGURES = ("thresholds", "wave", "contours", "windowed", "protographs", "finite")
 _PARTS = (*_TABLES, *_FIGURES)
+_RESULTS, _PAGE, _TITLE = "results.json", "reproduction.md", "# The paper, computed"
 
 
 def command(
@@ -44,12 +47,14 @@ def command(
       scwave reproduce -o paper --only table4,protographs --search
     """
     parts = _parts(only)
-    check_targets([output / "results.json"])
+    names = [f"{part}.{'csv' if part in _TABLES else 'png'}" for part in parts]
+    guard = Guard(output, _marks(output), ".scwave-reproduce.json")
+    guard.check([*names, _RESULTS, _PAGE])
 
     from ...model.density.paper import curves as paper_curves
     from ...model.density.paper import published, tables
     from ..views.analysis_plots import paper_figure
-    from ..views.style import save_figure
+    from ..views.style import picture
 
     computed, curves, differences = {}, {}, []
     with progress("Reproducing", total=len(parts)) as bar:
@@ -81,15 +86,14 @@ def command(
     }
     grids = [_grid(result) for result in computed.values()]
     verdict = _verdict(flat, differences)
-    files = [
-        write_text(output / f"{part}.csv", csv_text(listed)) for part, listed in records.items()
-    ]
-    files += [save_figure(paper_figure(p, c), output / f"{p}.png") for p, c in curves.items()]
+    contents = {f"{part}.csv": csv_text(listed).encode() for part, listed in records.items()}
+    contents |= {f"{part}.png": picture(paper_figure(part, c)) for part, c in curves.items()}
     everything = json.dumps(jsonable(data | {"figures": curves}), ensure_ascii=False)
-    files.append(write_text(output / "results.json", everything + "\n"))
-    page = [f"# The paper, computed\n\n{published.CITATION}.", verdict, *map(_markdown, grids)]
+    page = [f"{_TITLE}\n\n{published.CITATION}.", verdict, *map(_markdown, grids)]
     page += [f"![{part}]({part}.png)" for part in curves]
-    files.append(write_text(output / "reproduction.md", "\n\n".join(page) + "\n"))
+    contents |= {_RESULTS: f"{everything}\n".encode(), _PAGE: "\n\n".join(page).encode() + b"\n"}
+    write_all(guard.changes(contents))
+    files = [output / name for name in contents]
     emit(
         data | {"files": files},
         as_json,
@@ -105,6 +109,17 @@ def _parts(only: str | None) -> list[str]:
         if part not in _PARTS:
             raise InputError(f"--only {part!r} is not a part: choose from {', '.join(_PARTS)}")
     return [part for part in _PARTS if part in asked]
+
+
+def _marks(folder: Path) -> dict[str, bytes]:
+    """How our files are known in a folder without a ledger, which its results must vouch for."""
+    with suppress(OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        results = json.loads((folder / _RESULTS).read_bytes())
+        if results["format"] <= FORMAT and results["paper"].startswith("Schmalen, Aref"):
+            marks = {f"{part}.csv": b"dv,ensemble,quantity," for part in _TABLES}
+            marks |= {f"{part}.png": b"Matplotlib" for part in _FIGURES}
+            return marks | {_RESULTS: b"", _PAGE: _TITLE.encode()}
+    return {}
 
 
 def _records(result: "Table") -> list[dict[str, Any]]:

@@ -25,15 +25,18 @@ def check_folder(folder: Path) -> None:
             read_record(file, KIND, FORMAT)
 
 
-def save_report(report: Report, folder: str | os.PathLike[str]) -> list[Path]:
-    """Write the page, the JSON, the CSV and the picture: all of them, or none."""
-    place = Path(folder)
-    check_folder(place)
-    contents = {
-        PAGE: page_text(report).encode(),
-        NUMBERS: report.json_text().encode(),
-        TABLE: report.csv_text().encode(),
-        PICTURE: summary_png(report.study),
+def report_files(report: Report, folder: Path) -> dict[Path, bytes]:
+    """The content of the page, the JSON, the CSV and the picture, if `folder` can take them."""
+    check_folder(folder)
+    return {
+        folder / PAGE: page_text(report).encode(),
+        folder / NUMBERS: report.json_text().encode(),
+        folder / TABLE: report.csv_text().encode(),
+        folder / PICTURE: summary_png(report.study),
     }
-    write_all({place / name: content for name, content in contents.items()})
-    return [place / name for name in contents]
+
+
+def save_report(report: Report, folder: str | os.PathLike[str]) -> list[Path]:
+    """Write `report_files`: all of them, or none."""
+    write_all(files := report_files(report, Path(folder)))
+    return list(files)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
+from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 from rich.table import Table
 
@@ -84,8 +85,13 @@ def describe(
     ]
 
 
-@plot_style()
 def save_front_plot(found: Exploration, path: Path) -> Path:
+    """Write `front_figure`."""
+    return save_figure(front_figure(found), path)
+
+
+@plot_style()
+def front_figure(found: Exploration) -> Figure:
     """Throughput against the channel needed, coloured by cost, the listed designs numbered."""
     (figure, axes), requirement = blank(4.5, 7), found.requirement
     needs, speeds, shares = zip(
@@ -110,7 +116,7 @@ def save_front_plot(found: Exploration, path: Path) -> Path:
     )
     axes.yaxis.set_major_formatter(LogFormatter())
     axes.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.8)))
-    return save_figure(figure, path)
+    return figure
 
 
 def _record(candidate: Candidate) -> dict[str, object]:

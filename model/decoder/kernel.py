@@ -5,8 +5,6 @@ circulant that wrote it last, and is followed by a copy of its start, so that an
 read with plain vector loads. Each block has two buffers: a layer reads one and writes the other,
 which is how all its checks see the posteriors from before the layer. Lanes past Z hold rubbish
 that is never looked at.
-
-numba's disk cache watches this file only: touch it after editing `simd.py`.
 """
 
 from typing import Any, NamedTuple

@@ -9,9 +9,12 @@ import json
 import os
 import time
 import zlib
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
 from typing import Any
 
 from ...model import Channel, InputError
+from ...model.system.files import locked
 from ...model.system.records import read_record, write_record
 from ...model.system.text import reading
 from .experiment import Experiment
@@ -21,6 +24,13 @@ KIND = "scwave checkpoint"
 FORMAT = 1
 SAVE_SECONDS = 2.0
 """The most work that a kill can undo, unless writing the file is slow."""
+
+
+def exclusive(path: str | os.PathLike[str] | None) -> AbstractContextManager[None]:
+    """Keep other runs off a checkpoint, whose counts each would write over the other's."""
+    if path is None:
+        return nullcontext()
+    return locked(Path(path), f"{path} is in use by another run: wait for it, or name another file")
 
 
 class Checkpoint:

@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import Channel, Design, InputError, ToolError, design_text, limits
+from ...model import Channel, Design, InputError, design_text, limits
 from ...model.channel import capacity_limit
 from ...model.codes import encoder_for
 from ...model.decoder import Burst, Floating, code_rate
 from ...model.errors import require_integer
 from .buffering import check_source_rate, input_buffer
-from .checkpoint import Checkpoint
+from .checkpoint import Checkpoint, exclusive
 from .confidence import bit_intervals, frame_interval
 from .curve import Curve, Point
 from .experiment import Experiment
@@ -115,38 +115,39 @@ def simulate(
     stop = _Limits(frames, errors, seconds)
     check_source_rate(design, source_rate)
     experiment = Experiment(design, floating, burst, seed, all_zero)
-    store = Checkpoint(checkpoint, experiment)
+    with exclusive(checkpoint):
+        store = Checkpoint(checkpoint, experiment)
 
-    def curve() -> Curve:
-        tallies = [(c, store.tallies[c]) for c in points if c in store.tallies]
-        done = (_point(experiment, *item, stop, source_rate) for item in tallies)
-        return _curve(experiment, points[0], tuple(done))
+        def curve() -> Curve:
+            tallies = [(c, store.tallies[c]) for c in points if c in store.tallies]
+            done = (_point(experiment, *item, stop, source_rate) for item in tallies)
+            return _curve(experiment, points[0], tuple(done))
 
-    try:
-        with open_workers(experiment, points[0], workers, scheduler) as pool:
-            store.save()
-            bits = encoder_for(design.code).k
-            for channel in points:
-                start = store.tallies.get(channel, Tally())
-                for tally in _run_point(experiment, channel, start, stop, pool):
-                    store.update(channel, tally)
-                    if progress:
-                        ber = int(tally.totals[0]) / (bits * tally.frames)
-                        share = min(max(stop.shares(tally).values()), 1)
-                        progress(Status(channel, tally.frames, tally.frame_errors, ber, share))
-    except KeyboardInterrupt as interrupt:
-        if not store.tallies:
-            raise
-        store.save()
-        stopped = Interrupted(*interrupt.args)
-        stopped.curve = curve()
-        raise stopped from interrupt
-    except ToolError:
-        if store.tallies:
-            store.save()
-        raise
-    store.save()
+        try:
+            with open_workers(experiment, points[0], workers, scheduler) as pool:
+                store.save()
+                for channel in points:
+                    start = store.tallies.get(channel, Tally())
+                    for tally in _run_point(experiment, channel, start, stop, pool):
+                        store.update(channel, tally)
+                        if progress:
+                            progress(_status(design, channel, tally, stop))
+        except KeyboardInterrupt as interrupt:
+            if not store.tallies.keys() & points:  # A checkpoint may hold only other points.
+                raise
+            stopped = Interrupted(*interrupt.args)
+            stopped.curve = curve()
+            raise stopped from interrupt
+        finally:
+            if store.tallies:
+                store.save()
     return curve()
+
+
+def _status(design: Design, channel: Channel, tally: Tally, stop: _Limits) -> Status:
+    ber = int(tally.totals[0]) / (encoder_for(design.code).k * tally.frames)
+    share = min(max(stop.shares(tally).values()), 1)
+    return Status(channel, tally.frames, tally.frame_errors, ber, share)
 
 
 def failing_llrs(experiment: Experiment, curve: Curve) -> NDArray[Any]:

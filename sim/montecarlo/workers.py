@@ -1,11 +1,13 @@
 """Where the frames of a Monte Carlo run are decoded: on local threads, or on a Dask cluster."""
 
+import uuid
 from collections.abc import Iterator
 from concurrent import futures
-from contextlib import contextmanager
-from importlib.metadata import version
+from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any, Protocol
 
+from ... import __version__
 from ...model import Channel, InputError, ToolError, limits
 from ...model.errors import require_integer
 from ...model.system.processes import available_cores
@@ -13,6 +15,7 @@ from .experiment import Experiment, Outcomes
 
 CONNECT_SECONDS = 10
 """How long to wait for a scheduler, and then for its first worker."""
+_UNPREPARED = "cannot run scwave", f"install scwave {__version__} on every worker"
 
 
 class Workers(Protocol):
@@ -50,7 +53,9 @@ def open_workers(
     else:
         with _connect(scheduler) as client:
             experiment.prepare(channel)
-            yield _Cluster(experiment, channel, client, scheduler)
+            cluster = _Cluster(experiment, client, scheduler)
+            with cluster.prepared(channel):
+                yield cluster
 
 
 class _Threads:
@@ -98,23 +103,37 @@ class _Cluster:
 
     batches = 16
 
-    def __init__(self, experiment: Experiment, channel: Channel, client: Any, address: str) -> None:
+    def __init__(self, experiment: Experiment, client: Any, address: str) -> None:
         self._experiment, self._client, self._address = experiment, client, address
+        self._plugin = f"scwave-{uuid.uuid4()}"
+
+    @contextmanager
+    def prepared(self, channel: Channel) -> Iterator[None]:
+        """During the block, every worker that is there or that joins is checked and prepared."""
+        from .plugin import Preparation
+
         with self._failures("has no worker ready", "start some with 'dask worker'"):
-            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
-        ours = version("scwave")
-        with self._failures("cannot run scwave", f"install scwave {ours} on every worker"):
-            if others := set(client.run(version, "scwave").values()) - {ours}:
-                raise RuntimeError(f"a worker has version {min(others)}")
-            client.run(experiment.prepare, channel)
+            self._client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        try:
+            with self._failures(*_UNPREPARED):
+                plugin = Preparation(partial(self._experiment.prepare, channel))
+                self._client.register_plugin(plugin, self._plugin)
+            yield
+        finally:
+            if self._client.status == "running":
+                with suppress(Exception):  # The scheduler may be on its way down.
+                    self._client.unregister_worker_plugin(self._plugin)
 
     @contextmanager
     def _failures(
         self, what: str = "failed", fix: str = "mend it, then resume from the checkpoint"
     ) -> Iterator[None]:
+        from .plugin import Unprepared
+
         try:
             yield
         except Exception as error:  # A cluster passes on whatever went wrong on any of its hosts.
+            what, fix = _UNPREPARED if isinstance(error, Unprepared) else (what, fix)
             cause = str(error).partition("\n")[0] or type(error).__name__
             raise ToolError(f"the cluster at {self._address} {what} ({cause}): {fix}") from error
 
@@ -123,13 +142,16 @@ class _Cluster:
             return max(int(sum(self._client.nthreads().values())), 1)
 
     def submit(self, channel: Channel, first: int, stop: int) -> Any:
-        with self._failures():
-            return self._client.submit(self._experiment.run, channel, first, stop, pure=False)
+        from .plugin import run_prepared
 
-    def result(self, task: Any, seconds: float) -> Outcomes | None:
+        task = self._plugin, self._experiment.run, channel, first, stop
+        with self._failures():
+            return self._client.submit(run_prepared, *task, pure=False)
+
+    def result(self, task: Any, seconds: float) -> Any:
         with self._failures():
             try:
-                return Outcomes(*task.result(timeout=seconds))
+                return task.result(timeout=seconds)
             except TimeoutError:
                 if self._client.status != "running":
                     raise ConnectionError("the scheduler is gone") from None

@@ -14,6 +14,7 @@ import pytest
 from scwave.gen import generate
 from scwave.model import InputError, ToolError, load_design
 from scwave.sim.rtl.verilator import run_verilator
+from tests.folders import fail_a_rename
 from tests.sim.cores import TINY, TINY_ADAPTIVE, need
 
 
@@ -132,6 +133,17 @@ def test_a_full_disk_or_ctrl_c_leaves_the_old_files(tmp_path, monkeypatch, troub
             raise trouble
 
     monkeypatch.setattr(Path, "write_bytes", failing)
+    with pytest.raises((InputError, KeyboardInterrupt)):
+        generate(TINY_ADAPTIVE, tmp_path)
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("trouble", [OSError(errno.EIO, "I/O error"), KeyboardInterrupt()])
+@pytest.mark.parametrize("number", [1, 5, 10])
+def test_a_failure_amid_the_renames_leaves_the_old_files(tmp_path, monkeypatch, trouble, number):
+    generate(TINY, tmp_path)
+    before = contents(tmp_path)
+    fail_a_rename(monkeypatch, number, trouble)
     with pytest.raises((InputError, KeyboardInterrupt)):
         generate(TINY_ADAPTIVE, tmp_path)
     assert contents(tmp_path) == before

@@ -3,6 +3,7 @@ import pytest
 
 from scwave.cli.views.error_rate_plot import error_rate_figure
 from scwave.model import Channel
+from scwave.sim import Curve, Experiment
 from scwave.sim.montecarlo import checkpoint
 from scwave.sim.montecarlo.curve import load_curve
 from scwave.sim.montecarlo.simulation import simulate
@@ -111,3 +112,27 @@ def test_bad_flags(flags, message, tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     assert message in refused(*QUICK, *flags)
     assert [path.name for path in tmp_path.iterdir()] == ["file"]
+
+
+def test_ctrl_c_before_the_first_count_of_a_new_point(tmp_path, monkeypatch):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    words = "ber", "small", "--frames", 10, "--checkpoint", tmp_path / "run.json"
+    run_json(*words, "--ebn0", 2)
+    before = (tmp_path / "run.json").read_bytes()
+    monkeypatch.setattr(Experiment, "run", interrupt)
+    assert run(*words, "--ebn0", 2.5) == (130, "", "interrupted\n")
+    assert (tmp_path / "run.json").read_bytes() == before
+
+
+def test_its_outputs_change_together(tmp_path, monkeypatch):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    words = "ber", "small", "--frames", 10, "-o", tmp_path / "a.json", "-o", tmp_path / "a.csv"
+    run_json(*words, "--ebn0", 2)
+    before = (tmp_path / "a.json").read_bytes()
+    monkeypatch.setattr(Curve, "save_csv", interrupt)
+    assert run(*words, "--ebn0", 2.5).status == 130
+    assert (tmp_path / "a.json").read_bytes() == before

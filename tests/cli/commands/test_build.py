@@ -3,6 +3,7 @@
 import csv
 import json
 import shlex
+import shutil
 from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path
@@ -13,8 +14,10 @@ import scwave.gen
 from scwave.cli.report.folder import save_report
 from scwave.hw import throughput
 from scwave.model import InputError, load_design, make_design, save_design
+from scwave.sim.study.modelled import ModelStudy
 from scwave.sim.study.report import load_report
 from tests.cli.run import refused, run, run_json
+from tests.folders import snapshot
 from tests.sim.cores import TINY, need
 
 LITTLE = ("erasure", "--protograph", "3,1,1", "--lift", 8, "--lanes", 1, "--length", 8)
@@ -188,3 +191,33 @@ def test_a_newer_or_damaged_report_is_refused(built, tmp_path, change, cause):
     path.write_text(json.dumps(json.loads(built[2].json_text()) | change))
     with pytest.raises(InputError, match=cause):
         load_report(path)
+
+
+def test_a_report_that_lacks_newer_fields_gets_their_defaults(built, tmp_path):
+    record = json.loads(built[2].json_text())
+    for key in ("simulator", "checks", "gap"):
+        del record["study"][key]
+    (tmp_path / "report.json").write_text(json.dumps(record))
+    study = replace(built[2].study, simulator="", checks=(), gap=None)
+    assert load_report(tmp_path / "report.json") == replace(built[2], study=study)
+
+
+@pytest.mark.parametrize("again", [True, False])
+def test_ctrl_c_leaves_no_new_core_beside_an_old_report(built, tmp_path, monkeypatch, again):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    if again:
+        shutil.copytree(built[0], tmp_path / "out")
+    before = snapshot(tmp_path)
+    monkeypatch.setattr(ModelStudy, "run", interrupt)
+    assert run("build", *LITTLE, "--window", 5, *DRAFT, "-o", tmp_path / "out").status == 130
+    assert snapshot(tmp_path) == before
+
+
+def test_an_edited_core_is_refused_before_the_study(built, tmp_path, monkeypatch):
+    folder = shutil.copytree(built[0], tmp_path / "out")
+    (folder / "core" / "scwave_decoder.v").write_text("mine")
+    monkeypatch.delattr(ModelStudy, "run")
+    assert "has been edited" in refused("build", *LITTLE, *DRAFT, "-o", folder)
+    assert (folder / "core" / "scwave_decoder.v").read_text() == "mine"

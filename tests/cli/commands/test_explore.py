@@ -1,7 +1,10 @@
+from pathlib import Path
+
 import pytest
 
 from scwave.model import load_design
 from tests.cli.run import refused, run, run_json
+from tests.folders import snapshot
 
 NARROW = (
     *("explore", "--protograph", "4,1,1", "--window", "5", "--iterations", "2,3", "--length", 20),
@@ -75,3 +78,20 @@ def test_nothing_fits(tmp_path):
 )
 def test_bad_input_is_refused(words, cause):
     assert cause in refused("explore", *words)
+
+
+def test_only_our_own_unedited_files_are_replaced(tmp_path):
+    words = *NARROW, "--ebn0", 2.3, "--confirm", 0, "-o", tmp_path
+    (tmp_path / "front.png").write_text("mine")
+    assert "front.png was not written by scwave" in refused(*words)
+    (tmp_path / "front.png").unlink()
+    first = Path(run_json(*words)["designs"][0]["file"])
+    run_json(*words, "--iterations", 4)
+    assert first.exists()
+    for ledger in tmp_path.glob(".*"):  # As in a folder from before the ledger.
+        ledger.unlink()
+    run_json(*words)
+    first.write_text(first.read_text().replace("length = 20", "length = 30"))
+    before = snapshot(tmp_path)
+    assert "has been edited" in refused(*words)
+    assert snapshot(tmp_path) == before

@@ -8,6 +8,7 @@ from matplotlib.image import imread
 from scwave.model.density.paper import published
 from scwave.model.density.paper.curves import FIGURES
 from tests.cli.run import refused, run, run_json
+from tests.folders import snapshot
 
 
 @pytest.fixture(scope="module")
@@ -77,3 +78,29 @@ def test_bad_input_gets_one_line(tmp_path):
     assert "table5" in refused("reproduce", "-o", tmp_path, "--only", "table5")
     (tmp_path / "file").touch()
     assert "cannot make" in refused("reproduce", "-o", tmp_path / "file")
+
+
+@pytest.mark.parametrize("name", ["results.json", "reproduction.md", "wave.png", "table3.csv"])
+def test_someone_elses_file_is_never_replaced(name, tmp_path):
+    (tmp_path / name).write_text('{"format": 1, "mine": true}')
+    before = snapshot(tmp_path)
+    assert "would be lost" in refused("reproduce", "-o", tmp_path, "--only", "table3,wave")
+    assert snapshot(tmp_path) == before
+
+
+def test_our_own_files_are_replaced_unless_they_were_edited(tmp_path):
+    for part in ("wave", "table3", "wave"):
+        run_json("reproduce", "-o", tmp_path, "--only", part)
+    with (tmp_path / "table3.csv").open("a") as file:
+        file.write("my note")
+    assert "has been edited" in refused("reproduce", "-o", tmp_path, "--only", "table3")
+
+
+def test_a_folder_from_before_the_ledger_is_known_by_its_results(tmp_path):
+    run_json("reproduce", "-o", tmp_path, "--only", "table3,wave")
+    for ledger in tmp_path.glob(".*"):
+        ledger.unlink()
+    (tmp_path / "finite.png").write_text("mine")
+    assert "finite.png was not written" in refused("reproduce", "-o", tmp_path, "--only", "finite")
+    for part in ("table3", "wave"):
+        run_json("reproduce", "-o", tmp_path, "--only", part)

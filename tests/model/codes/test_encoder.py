@@ -57,6 +57,13 @@ def test_rank_and_codewords_agree_with_galois(triple):
     assert np.array_equal(generator.row_space(), matrix.null_space())
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_the_rank_of_an_irregular_chain_or_ring_agrees_with_galois(seed):
+    code = random_code(np.random.default_rng(seed))
+    code = replace(code, tail_biting=bool(seed % 2), length=max(code.length, code.width))
+    assert encoder_for(code).k == code.n - np.linalg.matrix_rank(galois.GF2(dense_matrix(code)))
+
+
 @pytest.mark.parametrize("protograph", PROTOGRAPHS, ids=str)
 def test_chains_of_any_length_and_lift(protograph):
     for lift in (1, 2, 7, 15, 16, 24):

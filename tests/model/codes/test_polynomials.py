@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 
+import galois
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -35,6 +36,14 @@ def test_euclid_is_invertible_and_clears_one_entry(first, second):
     assert schoolbook(s, first) ^ schoolbook(t, second) == divisor
     assert schoolbook(u, first) == schoolbook(v, second)
     assert schoolbook(s, v) ^ schoolbook(t, u) == 1
+
+
+@given(polynomials.filter(bool), polynomials.filter(bool), st.integers(1, 200))
+def test_products_and_divisors_agree_with_galois(first, second, lift):
+    a, b, ring = (galois.Poly.Int(value) for value in (first, second, 2**lift + 1))
+    assert multiply(first, second) == int(a * b)
+    assert cyclic_multiply(int(a % ring), int(b % ring), lift) == int(a * b % ring)
+    assert euclid(first, second)[0] == int(galois.gcd(a, b))
 
 
 def test_processors_without_a_carry_less_multiplier(tmp_path):

@@ -130,6 +130,21 @@ def test_a_finished_run_can_be_extended(tmp_path):
     assert counts(extended) == counts(simulate(SMALL, NOISY, frames=500))
 
 
+def test_two_runs_cannot_share_a_checkpoint(tmp_path):
+    path, link, refusals = tmp_path / "run.json", tmp_path / "link.json", []
+    link.symlink_to(path)
+
+    def intrude(status):
+        for name in (path, link):
+            with pytest.raises(InputError, match="in use by another run") as refusal:
+                simulate(SMALL, Channel("awgn", 1), frames=1, checkpoint=name)
+            refusals.append(refusal)
+
+    simulate(SMALL, NOISY, frames=1, checkpoint=path, progress=intrude)
+    simulate(SMALL, NOISY, frames=2, checkpoint=link)
+    assert len(refusals) == 2 and set(tmp_path.iterdir()) == {path, link}
+
+
 def test_a_killed_run_resumes(tmp_path):
     path = tmp_path / "run.json"
     script = (

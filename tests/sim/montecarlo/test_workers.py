@@ -1,6 +1,8 @@
 """Dask, on a cluster that the test starts on the loopback interface."""
 
 import json
+import os
+import subprocess
 import sys
 
 import pytest
@@ -58,6 +60,29 @@ def test_a_lost_scheduler_leaves_a_checkpoint(start_cluster, tmp_path, monkeypat
     monkeypatch.undo()
     resumed = simulate(SMALL, NOISY, **options)
     assert counts(resumed) == counts(simulate(SMALL, NOISY, frames=1000))
+
+
+def test_a_late_worker_of_another_version_stops_the_run(start_cluster, tmp_path):
+    (tmp_path / "scwave-0.0.1.dist-info").mkdir()
+    (tmp_path / "scwave-0.0.1.dist-info" / "METADATA").write_text("Name: scwave\nVersion: 0.0.1\n")
+    environment, late = os.environ | {"PYTHONPATH": str(tmp_path)}, []
+    with start_cluster(1, processes=False) as cluster:
+        address = cluster.scheduler_address
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny"]
+        command += ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+        def join(status):
+            if not late:
+                late.append(subprocess.Popen(command, cwd=tmp_path, env=environment))
+                cluster.wait_for_workers(2, timeout=60)
+
+        try:
+            with pytest.raises(ToolError, match=r"has version 0\.0\.1.*install scwave"):
+                simulate(SMALL, NOISY, frames=3000, scheduler=address, progress=join)
+        finally:
+            late[0].kill()
+            late[0].wait()
+        assert not [name for name in cluster.scheduler.worker_plugins if "scwave" in name]
 
 
 def test_a_cluster_without_workers_is_named(start_cluster, monkeypatch):
