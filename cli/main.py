@@ -41,8 +41,8 @@ from ..model import InputError, ToolError
 from . import output
 
 ORDER = (
-    *("build", "code", "encode", "decode", "ber", "threshold", "speed", "optimize"),
-    *("reproduce", "generate", "verify", "estimate", "synth", "explore", "doctor"),
+    *("build", "code", "encode", "decode", "ber", "floor", "threshold", "speed"),
+    *("optimize", "reproduce", "generate", "verify", "estimate", "synth", "explore", "doctor"),
 )
 _COMMANDS = Path(__file__).with_name("commands")
 _PLAIN: dict[str, Any] = {

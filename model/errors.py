@@ -17,3 +17,9 @@ def require_integer(name: str, value: object, low: int, high: int) -> None:
         raise InputError(f"{name} {value!r} is not a whole number: give one from {low} to {high:,}")
     if not low <= int(value) <= high:
         raise InputError(f"{name} {value} is out of range: give a value from {low} to {high:,}")
+
+
+def require_effort(effort: float) -> None:
+    """Refuse a factor on a command's work that is out of range."""
+    if not 0.01 <= effort <= 100:
+        raise InputError(f"effort {effort:g} is out of range: give a factor from 0.01 to 100")

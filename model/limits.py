@@ -47,3 +47,7 @@ COUPLING_PARAMETERS = 8
 """Free shares that the search for a coupling can vary."""
 REPORT_POINTS = 32
 """Operating points of one report."""
+FLOOR_BITS = 2**23
+"""Code bits of the frames that `floor` simulates, which are the design's or shorter."""
+FLOOR_POINTS = 64
+"""Operating points of one `floor`."""

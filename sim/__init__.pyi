@@ -7,6 +7,11 @@ from .montecarlo.experiment import Experiment as Experiment
 from .montecarlo.simulation import Interrupted as Interrupted
 from .montecarlo.simulation import failing_llrs as failing_llrs
 from .montecarlo.simulation import simulate as simulate
+from .rare.failures import floor_failures as floor_failures
+from .rare.results import Floor as Floor
+from .rare.results import FloorPoint as FloorPoint
+from .rare.results import load_floor as load_floor
+from .rare.run import floor as floor
 from .rtl.bench import Bench as Bench
 from .rtl.corners import corner_cases as corner_cases
 from .rtl.corners import make_scenario as make_scenario

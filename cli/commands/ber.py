@@ -7,20 +7,28 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from ...model import Design, InputError
-from ...model.formats import check_frames_path, write_frames
-from ...model.system.files import atomic_paths, check_targets
+from ...model.formats import write_frames
+from ...model.system.files import atomic_paths
 from ..options.decoder import FloatingRule, Offset, choose_decoder
 from ..options.design import DesignOptions
 from ..options.groups import Json
 from ..options.points import PointOptions
+from ..options.runs import (
+    PLOTS,
+    CheckpointPath,
+    NoiseSeed,
+    Outputs,
+    Scheduler,
+    Workers,
+    check_outputs,
+    note_how_to_resume,
+)
 from ..output import emit, note, progress, show, warn
 from ..views.error_rate_tables import curve_tables
 
 if TYPE_CHECKING:
     from ...sim.montecarlo.curve import Curve
     from ...sim.montecarlo.simulation import Status
-
-_PLOTS = (".png", ".svg", ".pdf")
 
 
 def command(
@@ -33,32 +41,11 @@ def command(
     seconds: Annotated[
         float | None, Option(metavar="S", help="Stop a point after S seconds.")
     ] = None,
-    outputs: Annotated[
-        list[Path] | None,
-        Option(
-            "-o",
-            "--output",
-            metavar="FILE",
-            help="Write .json, .csv, or a .png, .svg or .pdf plot; repeatable.",
-        ),
-    ] = None,
-    checkpoint: Annotated[
-        Path | None,
-        Option(
-            metavar="FILE",
-            help="Resume from this file and keep it. Default: beside -o, until the run ends.",
-        ),
-    ] = None,
-    workers: Annotated[
-        int | None, Option(metavar="N", help="Threads (default: one for each core).")
-    ] = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
-    ] = None,
-    noise_seed: Annotated[
-        int | None,
-        Option(metavar="N", help="Seed of the data and the noise (default: --seed, or 0)."),
-    ] = None,
+    outputs: Outputs = None,
+    checkpoint: CheckpointPath = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    noise_seed: NoiseSeed = None,
     burst: Annotated[
         int | None, Option(metavar="BITS", help="Erase a run of bits in every frame.")
     ] = None,
@@ -106,18 +93,9 @@ def command(
     channels, outputs = points.channels(), outputs or []
     if burst is None and burst_start is not None:
         raise InputError(f"--burst-start {burst_start} has no burst to start: add --burst BITS")
-    for path in outputs:
-        if path.suffix.lower() not in (".json", ".csv", *_PLOTS):
-            raise InputError(
-                f"-o {path} names no format: end it in .json, .csv, .png, .svg or .pdf"
-            )
-    if save_failures:
-        check_frames_path(save_failures)
-    results = [*outputs, *filter(None, [save_failures])]
-    kept = checkpoint is not None
-    if checkpoint is None and outputs:
-        checkpoint = outputs[0].with_name(outputs[0].name + ".checkpoint")
-    check_targets([*results, *filter(None, [checkpoint])])
+    results, kept = [*outputs, *filter(None, [save_failures])], checkpoint is not None
+    checkpoint = check_outputs(outputs, save_failures, checkpoint)
+
     decoder, rule = choose_decoder(design, floating, offset)
     if decoder.for_erasures and channels[0].kind == "awgn" and not rule:
         warn(f"{decoder.name} has 2-bit inputs, made for erasures: it loses much on AWGN")
@@ -152,16 +130,12 @@ def command(
     except Interrupted as interrupt:
         if not as_json:
             show(*curve_tables(interrupt.curve, per_position))
-        note(
-            f"the same command resumes from {checkpoint}"
-            if checkpoint
-            else "to be able to resume a run, add --checkpoint FILE or -o FILE"
-        )
+        note_how_to_resume(checkpoint)
         raise interrupt.__cause__ or interrupt from None
     if resumed:
         note(f"the counts include those found in {checkpoint}")
 
-    if threshold and not rule and any(path.suffix.lower() in _PLOTS for path in outputs):
+    if threshold and not rule and any(path.suffix.lower() in PLOTS for path in outputs):
         curve = _with_threshold(curve, decoder)
     if save_failures and not any(point.failing_frames for point in curve.points):
         note(f"no frame failed, so {save_failures} was not written")

@@ -22,6 +22,7 @@ from ..options.ensemble import (
 )
 from ..options.groups import Json
 from ..options.points import PointOptions
+from ..options.runs import PLOTS
 from ..output import emit, facts, progress, table
 
 _COLUMNS = {
@@ -71,7 +72,7 @@ def command(
     channels = points.channels()
     kind, label = channels[0].kind, LABELS[channels[0].kind]
     subject = choose_subject(design, degrees, slide_in, cap)
-    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+    if plot and plot.suffix.lower() not in PLOTS:
         raise InputError(f"--plot {plot} has no known picture format: end it in .png, .svg or .pdf")
     if subject is None or subject.window or kind != "bec":
         refuse_unused({"--profile": profile}, "is for an ensemble on the BEC, without a window")

@@ -29,6 +29,9 @@ def curve_tables(curve: "Curve", per_position: bool = False) -> "list[Renderable
             ],
         ),
     ]
+    if clean := [point for point in points if not point.frame_errors]:
+        lines = [f"No error in {point.bits:,} bits at {point.operating_point}." for point in clean]
+        parts.append("\n".join([*lines, "`scwave floor` estimates rates too low to count."]))
     columns: dict[str, list[object]] = {
         value: [p.value for p in points],
         "Es/N0": [None if p.esn0 is None else f"{p.esn0:.3f}" for p in points],

@@ -52,7 +52,12 @@ class Encoder:
     @property
     def position_information(self) -> NDArray[np.int64]:
         """The number of information bits in each position."""
-        return np.asarray(self._free.reshape(self.code.length, -1).sum(axis=1), np.int64)
+        return np.asarray(self.block_information.sum(axis=1))
+
+    @property
+    def block_information(self) -> NDArray[np.int64]:
+        """The number of information bits in each block, as (positions, block columns)."""
+        return self._free.reshape(self.code.length, -1).astype(np.int64)
 
     @cached_property
     def information(self) -> NDArray[np.intp]:

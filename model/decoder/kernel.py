@@ -247,6 +247,24 @@ def _syndrome_weight(plan: Plan, memory: Memory, position: int, length: int) -> 
     return weight
 
 
+@inlined
+def _wrong_halves(plan: Plan, memory: Memory, truth: NDArray[Any], step: int, length: int) -> int:
+    """Twice the wrong bits that the window holds; a posterior of 0 is half wrong."""
+    halves = 0
+    for position in range(max(step - plan.window - plan.width + 2, 0), min(step + 1, length)):
+        for column in range(plan.columns):
+            block = memory.blocks[position % plan.variable_slots * plan.columns + column]
+            start = (position * plan.columns + column) * (plan.lift + plan.padded) + block.rotation
+            bit = 0
+            while bit < plan.lift:
+                lean = load(memory.posteriors, block.home + bit)
+                lean = signed_like(lean, load(truth, start + bit))
+                halves += count_negative(lean, plan.lift - bit)
+                halves += count_negative(lean - filled(lean, 1), plan.lift - bit)
+                bit += lanes(lean)
+    return halves
+
+
 @kernel
 def advance(
     rule: Any,
@@ -258,12 +276,17 @@ def advance(
     posteriors: NDArray[Any],
     iterations: Indices,
     unsatisfied: Indices,
+    truth: NDArray[Any] | None = None,
+    held: Indices | None = None,
 ) -> None:
     """Run as many steps from step `start` as `iterations` has columns, for each of its rows.
 
     `llrs` begins at position `start`. The outputs begin at the first position that becomes final.
     `length` is the frame's, or any larger than the last step run. Several frames can only be run
     whole.
+
+    `truth` is the sign of each bit sent, every block repeated to Z + `padded` entries. With it,
+    `held`, shaped like `iterations`, gains `_wrong_halves` after each iteration.
     """
     lift, lag = plan.lift, plan.window + plan.width - 2
     done = max(start - lag, 0)
@@ -288,6 +311,8 @@ def advance(
             while True:
                 troubled = _iterate(rule, plan, memory, step, length)
                 count += 1
+                if truth is not None and held is not None:
+                    held[frame, step - start] += _wrong_halves(plan, memory, truth, step, length)
                 if count == plan.iterations:
                     break
                 if plan.guard:

@@ -78,8 +78,25 @@ class Window:
             return self.run(llrs, start, stop - start + self.lag, stop)
         return self.run(llrs, start, stop - start, stop + 1)
 
+    def watch(
+        self, llrs: NDArray[Any], codeword: NDArray[np.uint8]
+    ) -> tuple[Output, NDArray[np.float64]]:
+        """Decode whole frames of one codeword, and count how hard each step was.
+
+        The count, shaped (frames, steps), is the wrong bits that the window held, summed over the
+        step's iterations. A posterior of 0 is half wrong. The arithmetic must be the bit-true one.
+        """
+        plan, length = self._plan, len(codeword) // self.position_bits
+        signs = (1 - 2 * codeword.astype(self.dtype)).reshape(-1, plan.lift)
+        truth = np.tile(signs, 1 - -plan.padded // plan.lift)[:, : plan.lift + plan.padded].ravel()
+        held = np.zeros((len(llrs), length + self.lag), np.int64)
+        return self._run(llrs, 0, length + self.lag, length, truth, held), held / 2
+
     def run(self, llrs: NDArray[Any], start: int, steps: int, length: int) -> Output:
         """Run `steps` steps from `start` on, in a frame of `length` positions."""
+        return self._run(llrs, start, steps, length, None, None)
+
+    def _run(self, llrs: NDArray[Any], start: int, steps: int, length: int, *watch: Any) -> Output:
         frames, stop = len(llrs), start + steps
         if llrs.shape[1] != max(min(stop, length) - start, 0) * self.position_bits:
             raise ValueError(f"LLRs of shape {llrs.shape} are not those of steps {start} to {stop}")
@@ -91,7 +108,7 @@ class Window:
             np.empty((frames, final + tail), np.int64),
         )
         llrs = np.require(llrs, self.dtype, ["C", "W", "A"])
-        kernel.advance(self._rule, self._plan, self._memory, start, length, llrs, *output)
+        kernel.advance(self._rule, self._plan, self._memory, start, length, llrs, *output, *watch)
         return output
 
     def peek(self, position: int) -> NDArray[Any]:

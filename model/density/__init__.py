@@ -6,6 +6,7 @@ from .designs.prediction import (
     design_profile,
     design_speed,
     design_threshold,
+    residual_error_rate,
     smallest_iterations,
 )
 from .designs.tuning import tune_arithmetic
@@ -55,6 +56,7 @@ __all__ = [
     "optimize_protograph",
     "rate_loss",
     "regular_thresholds",
+    "residual_error_rate",
     "runs_backward",
     "sample_code",
     "smallest_iterations",

@@ -11,6 +11,8 @@ from ..errors import InputError
 TARGET = 1e-6
 """The bit error probability that every position must reach for a channel to count as decoded."""
 
+DEEPEST = 1e-18
+"""The lowest error probability that may be asked for."""
 TOLERANCES = {"awgn": 2e-3, "bec": 1e-4, "bsc": 2e-5}
 _ENDS = {"awgn": (30.0, -20.0), "bec": (0.0, 1.0), "bsc": (0.0, 0.5)}
 
@@ -61,11 +63,18 @@ def loss(kind: Kind, reference: float, value: float) -> float:
     return value - reference if kind == "awgn" else reference - value
 
 
+def improved(channel: Channel, amount: float) -> Channel:
+    """A channel that is better by `amount`; a probability falls by at most a half."""
+    if channel.kind == "awgn":
+        return Channel("awgn", channel.value + amount)
+    return Channel(channel.kind, max(channel.value - amount, channel.value / 2))
+
+
 def check_target(target: float) -> None:
-    """Refuse an error probability that rounding hides, or that guessing reaches."""
-    if not 1e-12 <= target <= 0.1:
+    """Refuse an error probability that the channel is not resolved to, or that guessing reaches."""
+    if not DEEPEST <= target <= 0.1:
         raise InputError(
-            f"target error probability {target:g} is out of range: give one from 1e-12 to 0.1"
+            f"target error probability {target:g} is out of range: give one from 1e-18 to 0.1"
         )
 
 
@@ -140,7 +149,7 @@ def worst_decoded(
         _ENDS[kind],
         stride or (0.25 if kind == "awgn" else start.value / 16),
         # A floor can push a probability's threshold below the tolerance: find two digits anyway.
-        width if kind == "awgn" else lambda bad: min(width, bad / 100 + 1e-13),
+        width if kind == "awgn" else lambda bad: min(width, bad / 100 + 1e-21),
     )
 
 

@@ -40,6 +40,8 @@ class Span(NamedTuple):
         The chain's variable positions.
     settled
         An iteration that moves the messages by less than this ends the step.
+    depth
+        Probabilities above this count as moving by their share, not by their difference.
     """
 
     first: int
@@ -48,6 +50,7 @@ class Span(NamedTuple):
     origin: int
     length: int
     settled: float = SETTLED
+    depth: float = 1.0
 
 
 class Engine(Protocol):
@@ -78,7 +81,8 @@ class Decoder(NamedTuple):
     """A window decoder on one channel.
 
     `engine` makes the state for a number of check positions. `erasures` tells whether a posterior
-    of 0 counts as an error in full. Only an adaptive schedule looks at `lift`.
+    of 0 counts as an error in full. Only an adaptive schedule looks at `lift`. `counted` weighs the
+    column classes in a position's error probability, which by default is that of all its bits.
     """
 
     wiring: Wiring
@@ -87,6 +91,7 @@ class Decoder(NamedTuple):
     lift: int
     erasures: bool
     engine: Callable[[int], Engine]
+    counted: Floats | None = None
 
 
 class Run(NamedTuple):
@@ -101,18 +106,24 @@ class Run(NamedTuple):
     capped: bool
 
 
+def _depth(target: float) -> float:
+    """The size of the probabilities whose own small changes matter for reaching `target`."""
+    return 1.0 if target > 1e-10 else 1e5 * target
+
+
 class _Window:
     """The sliding window, and the error probabilities of the variable positions that it touches."""
 
-    def __init__(self, decoder: Decoder, length: int) -> None:
-        self.decoder, self.length, self.step = decoder, length, -1
+    def __init__(self, decoder: Decoder, length: int, target: float) -> None:
+        self.decoder, self.length, self.step, self.depth = decoder, length, -1, _depth(target)
         self.size, self.memory = decoder.schedule.window, decoder.wiring.width - 1
         self.engine = decoder.engine(min(self.size + self.memory, length) + self.memory)
         self.errors = np.zeros((self.size + self.memory, len(decoder.wiring.sizes)))
         self.misread = np.zeros_like(self.errors)
         self.unit = 2.0 if decoder.erasures else 1.0
         self.judged = decoder.wiring.judged * self.unit
-        self.shares = decoder.wiring.sizes / decoder.wiring.sizes.sum() * self.unit
+        sizes = decoder.wiring.sizes if decoder.counted is None else decoder.counted
+        self.shares = sizes / sizes.sum() * self.unit
 
     @property
     def oldest(self) -> int:
@@ -137,6 +148,7 @@ class _Window:
         guard_stop = oldest + guard if guard else 0
         stop = min(self.step + 1, end)
         span = Span(max(oldest, 0), stop, guard_stop, oldest - self.memory, self.length)
+        span = span._replace(depth=self.depth)
         self.errors[:] = self.misread[:] = 0
         return self.engine.iterate(count, span, self.errors, self.misread)
 
@@ -158,12 +170,14 @@ class _Window:
 class _History:
     """The latest states of a window, to find out when it repeats itself."""
 
-    def __init__(self, size: int) -> None:
-        self.states, self.count = np.full((LONGEST_PERIOD, size), np.inf), 0
+    def __init__(self, window: _Window) -> None:
+        self.states, self.count = np.full((LONGEST_PERIOD, len(window.errors)), np.inf), 0
+        self.depth = window.depth
 
     def add(self, state: Floats) -> tuple[int, bool]:
         """How many steps ago the nearest state was, and whether it was the same."""
-        distances = np.abs(self.states[: self.count + 1] - state).max(axis=1)
+        scale = np.minimum(state + self.depth, 1)
+        distances = (np.abs(self.states[: self.count + 1] - state) / scale).max(axis=1)
         nearest = int(distances.argmin())
         period = (self.count - nearest - 1) % LONGEST_PERIOD + 1
         self.states[self.count % LONGEST_PERIOD] = state
@@ -178,11 +192,11 @@ def run_frame(decoder: Decoder, target: float, *, stop_at_failure: bool = False)
     adaptive window left it because its checks held. Once the window repeats itself, whole periods
     are copied instead of computed, and the chain that remains is that much shorter.
     """
-    schedule, window = decoder.schedule, _Window(decoder, decoder.length)
+    schedule, window = decoder.schedule, _Window(decoder, decoder.length, target)
     steps = decoder.length + window.memory + schedule.window - 1
     band, iterations = np.empty((steps, len(window.errors))), np.empty(steps, dtype=np.int64)
     budget = schedule.budget or steps * schedule.iterations
-    history, decoded, capped, done = _History(band.shape[1]), True, False, 0
+    history, decoded, capped, done = _History(window), True, False, 0
     while not window.finished and (decoded or not stop_at_failure):
         window.slide()
         if schedule.adaptive and window.oldest >= 0:
@@ -207,7 +221,7 @@ def run_frame(decoder: Decoder, target: float, *, stop_at_failure: bool = False)
             done, budget = copies.stop, budget - repeats * spent
             window.length -= len(source)
             capped |= not same and repeats > 0
-            history = _History(band.shape[1])
+            history = _History(window)
     return Run(band[:done], iterations[:done], decoded, capped)
 
 
@@ -229,8 +243,8 @@ def follow_wave(decoder: Decoder, target: float) -> tuple[float, bool]:
 
 def _hold_wave(decoder: Decoder, target: float, lead: float) -> tuple[float, bool]:
     """Slide whenever the oldest position is decoded, and `lead` positions' worth of the next."""
-    window = _Window(decoder, 2**40)
-    history, waits = _History(len(window.errors)), list[int]()
+    window = _Window(decoder, 2**40, target)
+    history, waits = _History(window), list[int]()
     settling = 2 * len(window.errors) + 4
 
     def ready() -> bool:

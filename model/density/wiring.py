@@ -75,12 +75,22 @@ class _Port(NamedTuple):
 @lru_cache(maxsize=32)
 def layered(code: Code) -> Wiring:
     """Merge the columns that meet the same layers with the same delays, which changes no result."""
+    ports = [_Port(column, *port) for column, own in enumerate(_ports(code)) for port in own]
+    return _merge(code, column_classes(code), ports)
+
+
+def column_classes(code: Code) -> list[int]:
+    """The class of each block column in the `layered` wiring."""
+    return _numbered(zip(_punctured(code), map(tuple, _ports(code)), strict=True))
+
+
+def _ports(code: Code) -> list[list[tuple[int, int, int]]]:
+    """The row, layer and delay of each edge of each block column."""
     ports: list[list[tuple[int, int, int]]] = [[] for _ in range(code.columns)]
     for turn, layer in enumerate(code.layers):
         for edge in (code.edges[index] for index in layer.updated):
             ports[edge.column].append((edge.row, turn, edge.delay))
-    classes = _numbered(zip(_punctured(code), map(tuple, ports), strict=True))
-    return _merge(code, classes, [_Port(c, *port) for c, own in enumerate(ports) for port in own])
+    return ports
 
 
 @lru_cache(maxsize=32)

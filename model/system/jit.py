@@ -29,6 +29,11 @@ def kernel(function: Function) -> Function:
     return compiled(function, fastmath=True, error_model="numpy")
 
 
+def inner(function: Function) -> Function:
+    """A `kernel` that allocates nothing, and so is spared counting references to its arrays."""
+    return compiled(function, fastmath=True, error_model="numpy", _nrt=False)
+
+
 def _with_imports(path: Path, found: set[Path]) -> set[Path]:
     if path not in found and path.is_file():
         found.add(path)

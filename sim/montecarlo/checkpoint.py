@@ -9,9 +9,10 @@ import json
 import os
 import time
 import zlib
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ...model import Channel, InputError
 from ...model.system.files import locked
@@ -25,6 +26,8 @@ FORMAT = 1
 SAVE_SECONDS = 2.0
 """The most work that a kill can undo, unless writing the file is slow."""
 
+Points = TypeVar("Points")
+
 
 def exclusive(path: str | os.PathLike[str] | None) -> AbstractContextManager[None]:
     """Keep other runs off a checkpoint, whose counts each would write over the other's."""
@@ -33,59 +36,73 @@ def exclusive(path: str | os.PathLike[str] | None) -> AbstractContextManager[Non
     return locked(Path(path), f"{path} is in use by another run: wait for it, or name another file")
 
 
+class CheckpointFile:
+    """Points of any kind in JSON's types, with a checksum, for the run that has a `fingerprint`."""
+
+    def __init__(
+        self, path: str | os.PathLike[str] | None, kind: str, name: str, fingerprint: str
+    ) -> None:
+        self._path, self._due = path, 0.0
+        self._head = {"kind": kind, "format": FORMAT, "design": name, "experiment": fingerprint}
+
+    @property
+    def due(self) -> bool:
+        """Whether it is time to write again."""
+        return time.monotonic() >= self._due
+
+    def read(self, convert: Callable[[Any], Points], empty: Points) -> Points:
+        """The stored points after `convert`, or `empty` if there is no file yet."""
+        if self._path is None:
+            return empty
+        with reading(self._path) as file:
+            if not file.exists():
+                return empty
+            record = read_record(file, str(self._head["kind"]), FORMAT)
+            if record.get("experiment") != self._head["experiment"]:
+                raise InputError(
+                    "this checkpoint belongs to another design, decoder, burst, effort or seed: "
+                    "repeat the options that made it, or name a new checkpoint file"
+                )
+            if record.get("checksum") == _checksum(record.get("points")):
+                with suppress(KeyError, TypeError, ValueError, zlib.error):
+                    return convert(record["points"])
+            raise InputError("this checkpoint is damaged or was edited: delete it to start again")
+
+    def write(self, points: Callable[[], Any]) -> None:
+        """Write what `points` returns, if there is a path."""
+        if self._path is not None:
+            start, content = time.monotonic(), points()
+            write_record(
+                self._path, self._head | {"checksum": _checksum(content), "points": content}
+            )
+            self._due = start + max(SAVE_SECONDS, 50 * (time.monotonic() - start))
+
+
 class Checkpoint:
     """The tallies of an experiment by channel, kept in a file if there is a `path`."""
 
     def __init__(self, path: str | os.PathLike[str] | None, experiment: Experiment) -> None:
-        self._path, self._experiment = path, experiment
-        self.tallies: dict[Channel, Tally] = {}
-        self._due = 0.0
-        if path is not None:
-            with reading(path) as file:
-                if file.exists():
-                    self._load(read_record(file, KIND, FORMAT))
+        self._file = CheckpointFile(path, KIND, experiment.design.name, experiment.fingerprint)
+        self.tallies: dict[Channel, Tally] = self._file.read(_tallies, {})
 
     def update(self, channel: Channel, tally: Tally) -> None:
         """Take a newer tally, and write the file if that is due."""
         self.tallies[channel] = tally
-        if time.monotonic() >= self._due:
+        if self._file.due:
             self.save()
 
     def save(self) -> None:
         """Write the file."""
-        if self._path is None:
-            return
-        start = time.monotonic()
-        points = [
-            {"channel": channel.kind, "value": channel.value, "tally": tally.to_json()}
-            for channel, tally in self.tallies.items()
-        ]
-        record = {
-            "kind": KIND,
-            "format": FORMAT,
-            "design": self._experiment.design.name,
-            "experiment": self._experiment.fingerprint,
-            "checksum": _checksum(points),
-            "points": points,
-        }
-        write_record(self._path, record)
-        self._due = start + max(SAVE_SECONDS, 50 * (time.monotonic() - start))
+        self._file.write(
+            lambda: [
+                {"channel": channel.kind, "value": channel.value, "tally": tally.to_json()}
+                for channel, tally in self.tallies.items()
+            ]
+        )
 
-    def _load(self, record: dict[str, Any]) -> None:
-        if record.get("experiment") != self._experiment.fingerprint:
-            raise InputError(
-                "this checkpoint belongs to another design, decoder, burst or seed: "
-                "repeat the options that made it, or name a new checkpoint file"
-            )
-        damaged = InputError("this checkpoint is damaged or was edited: delete it to start again")
-        if record.get("checksum") != _checksum(record.get("points")):
-            raise damaged
-        try:
-            for point in record["points"]:
-                channel = Channel(point["channel"], point["value"])
-                self.tallies[channel] = Tally.from_json(point["tally"])
-        except (KeyError, TypeError, ValueError, zlib.error):
-            raise damaged from None
+
+def _tallies(points: Any) -> dict[Channel, Tally]:
+    return {Channel(p["channel"], p["value"]): Tally.from_json(p["tally"]) for p in points}
 
 
 def _checksum(points: object) -> str:

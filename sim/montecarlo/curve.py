@@ -1,9 +1,9 @@
 """The result of a Monte Carlo run, and its JSON and CSV files."""
 
 import os
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from ...model import Channel, InputError
 from ...model.channel import Kind
@@ -51,6 +51,25 @@ class Point:
     def operating_point(self) -> Channel:
         """The channel that was simulated."""
         return Channel(self.channel, self.value)
+
+
+@dataclass(frozen=True)
+class ErrorRate:
+    """Monte Carlo of the model at one channel value, with 95% intervals."""
+
+    value: float
+    frames: int
+    frame_errors: int
+    fer: float
+    fer_interval: tuple[float, float]
+    ber: float
+    ber_interval: tuple[float, float]
+    mean_iterations: float
+
+    @classmethod
+    def of(cls, point: Point) -> Self:
+        """The few figures of a point that other results keep."""
+        return cls(**{field.name: getattr(point, field.name) for field in fields(cls)})
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,12 @@ TASK_UPDATES = 10**9
 """The edge updates of a task, at most, unless one frame has more. A stop waits for one task."""
 
 
+def stream(seed: int, channel: Channel, *key: int) -> np.random.Generator:
+    """Random numbers that depend on the arguments alone, and on each of them."""
+    point = KINDS.index(channel.kind), int(np.float64(channel.value + 0).view(np.uint64))
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(*point, *key)))
+
+
 class Outcomes(NamedTuple):
     """What happened to consecutive frames: a row for each, and the work done on them all."""
 
@@ -127,8 +133,7 @@ class Experiment:
     def _draw(
         self, channel: Channel, batch: int, frames: int
     ) -> tuple[NDArray[np.uint8], NDArray[Any]]:
-        key = (KINDS.index(channel.kind), int(np.float64(channel.value + 0).view(np.uint64)), batch)
-        rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
+        rng = stream(self.seed, channel, batch)
         code = self.design.code
         if self.all_zero:
             codewords = np.zeros((frames, code.n), np.uint8)

@@ -1,7 +1,7 @@
 """Where the frames of a Monte Carlo run are decoded: on local threads, or on a Dask cluster."""
 
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent import futures
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -11,15 +11,21 @@ from ... import __version__
 from ...model import Channel, InputError, ToolError, limits
 from ...model.errors import require_integer
 from ...model.system.processes import available_cores
-from .experiment import Experiment, Outcomes
 
 CONNECT_SECONDS = 10
 """How long to wait for a scheduler, and then for its first worker."""
 _UNPREPARED = "cannot run scwave", f"install scwave {__version__} on every worker"
 
 
+class Job(Protocol):
+    """What workers are opened for, such as an `Experiment`."""
+
+    def prepare(self, channel: Channel) -> None:
+        """Do once on each machine what every task needs."""
+
+
 class Workers(Protocol):
-    """Runs `Experiment.run` elsewhere."""
+    """Runs `Experiment.run`, or any other function, elsewhere."""
 
     batches: int
     """Batches in a task: enough to dwarf the cost of handing it over."""
@@ -30,13 +36,16 @@ class Workers(Protocol):
     def submit(self, channel: Channel, first: int, stop: int) -> Any:
         """Start a task. The handle has a `cancel` method."""
 
-    def result(self, task: Any, seconds: float) -> Outcomes | None:
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Start any function as a task."""
+
+    def result(self, task: Any, seconds: float) -> Any:
         """What a task found, or None if it is not done within `seconds`."""
 
 
 @contextmanager
 def open_workers(
-    experiment: Experiment, channel: Channel, count: int | None, scheduler: str | None
+    experiment: Job, channel: Channel, count: int | None, scheduler: str | None
 ) -> Iterator[Workers]:
     """Workers that have their kernels compiled and their encoder built."""
     if count is not None:
@@ -66,17 +75,20 @@ class _Threads:
 
     batches = 1
 
-    def __init__(self, experiment: Experiment, count: int) -> None:
+    def __init__(self, experiment: Any, count: int) -> None:
         self._experiment, self._count = experiment, count
         self.pool = futures.ThreadPoolExecutor(count, thread_name_prefix="scwave")
 
     def count(self) -> int:
         return self._count
 
-    def submit(self, channel: Channel, first: int, stop: int) -> futures.Future[Outcomes]:
-        return self.pool.submit(self._experiment.run, channel, first, stop)
+    def submit(self, channel: Channel, first: int, stop: int) -> Any:
+        return self.call(self._experiment.run, channel, first, stop)
 
-    def result(self, task: futures.Future[Outcomes], seconds: float) -> Outcomes | None:
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        return self.pool.submit(function, *arguments)
+
+    def result(self, task: Any, seconds: float) -> Any:
         return task.result() if futures.wait([task], seconds).done else None
 
 
@@ -103,7 +115,7 @@ class _Cluster:
 
     batches = 16
 
-    def __init__(self, experiment: Experiment, client: Any, address: str) -> None:
+    def __init__(self, experiment: Any, client: Any, address: str) -> None:
         self._experiment, self._client, self._address = experiment, client, address
         self._plugin = f"scwave-{uuid.uuid4()}"
 
@@ -142,11 +154,13 @@ class _Cluster:
             return max(int(sum(self._client.nthreads().values())), 1)
 
     def submit(self, channel: Channel, first: int, stop: int) -> Any:
+        return self.call(self._experiment.run, channel, first, stop)
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         from .plugin import run_prepared
 
-        task = self._plugin, self._experiment.run, channel, first, stop
         with self._failures():
-            return self._client.submit(run_prepared, *task, pure=False)
+            return self._client.submit(run_prepared, self._plugin, function, *arguments, pure=False)
 
     def result(self, task: Any, seconds: float) -> Any:
         with self._failures():

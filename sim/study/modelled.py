@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import fields
 from typing import TypeVar
 
 import numpy as np
@@ -16,10 +15,11 @@ from ...model.decoder import code_rate, wave_profile
 from ...model.density.designs.quantized import iteration_work
 from ...model.density.search import first_passing, loss
 from ...model.density.wiring import layered
+from ..montecarlo.curve import ErrorRate
 from ..montecarlo.simulation import simulate
 from ..rtl.simulators import Progress
 from .channel_grid import ChannelGrid
-from .results import Criterion, ErrorRate, Grid, SpeedPoint, Study, Variant, Wave
+from .results import Criterion, Grid, SpeedPoint, Study, Variant, Wave
 from .variants import VariantDesign, base_edges, most_iterations
 
 Result = TypeVar("Result")
@@ -147,7 +147,7 @@ class ModelStudy:
 
     def _simulate(self, design: Design, channel: Channel, frames: int, errors: int) -> ErrorRate:
         point = simulate(design, channel, frames=frames, errors=errors, seed=self.seed).points[0]
-        return ErrorRate(**{field.name: getattr(point, field.name) for field in fields(ErrorRate)})
+        return ErrorRate.of(point)
 
     def _trial(self, design: Design, channel: Channel) -> ErrorRate:
         """Every trial on a channel gets the same frames, and ends with the error that fails it."""
@@ -309,5 +309,5 @@ def _bits_per_cycle(design: Design, trial: ErrorRate | None) -> float:
 
 
 def _grid(rates: NDArray[np.float64]) -> Grid:
-    """Four digits, and 0 for what is only rounding."""
+    """Four digits, and 0 for what no picture shows."""
     return tuple(tuple(float(f"{x:.4g}") * (x > 1e-12) for x in row) for row in rates.tolist())

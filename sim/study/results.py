@@ -4,23 +4,10 @@ from dataclasses import dataclass
 
 from ...model.channel import Kind
 from ...model.density import Gap
+from ..montecarlo.curve import ErrorRate
 from ..rtl.throughput import Measurement
 
 Grid = tuple[tuple[float, ...], ...]
-
-
-@dataclass(frozen=True)
-class ErrorRate:
-    """Monte Carlo of the model at one channel value, with 95% intervals."""
-
-    value: float
-    frames: int
-    frame_errors: int
-    fer: float
-    fer_interval: tuple[float, float]
-    ber: float
-    ber_interval: tuple[float, float]
-    mean_iterations: float
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from contextlib import nullcontext
 
 from ...model import Channel, Design, InputError, limits
 from ...model.codes import encoder_for
-from ...model.errors import require_integer
+from ...model.errors import require_effort, require_integer
 from ..rtl.prebuild import building_ahead
 from ..rtl.simulators import Progress, require_simulator
 from .measured import Source, measure_study
@@ -83,8 +83,7 @@ def _check_request(channels: Sequence[Channel], fer: float, effort: float, seed:
     require_integer("noise seed", seed, 0, 2**62)
     if not 0 <= fer <= 0.5:
         raise InputError(f"fer {fer:g} is out of range: give a frame error rate from 0 to 0.5")
-    if not 0.01 <= effort <= 100:
-        raise InputError(f"effort {effort:g} is out of range: give a factor from 0.01 to 100")
+    require_effort(effort)
     if len({channel.kind for channel in channels}) > 1:
         raise InputError("the points lie on different channels: give one kind")
     if len(channels) > limits.REPORT_POINTS:

@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 
 from ... import limits
 from ...channel import Channel, Kind
+from ...codes import encoder_for
 from ...decoder import code_rate
 from ...design import Design
 from ...errors import InputError
 from ...schedule import Schedule
 from ..search import (
+    DEEPEST,
     TARGET,
     Speed,
     Threshold,
@@ -23,7 +25,7 @@ from ..search import (
     worst_decoded,
 )
 from ..sliding import Decoder, Floats, follow_wave, require_memory, run_frame
-from ..wiring import layered, nominal_rate
+from ..wiring import column_classes, layered, nominal_rate
 from .quantized import QuantizedEngine, iteration_work
 
 _WORK = 2 * 10**10
@@ -34,7 +36,8 @@ _WORK = 2 * 10**10
 class DesignProfile:
     """Bit error probabilities while the window slides over a frame.
 
-    On the BEC an unresolved bit is an error. Values below 1e-12 are lost in rounding.
+    On the BEC an unresolved bit is an error. Values far below the `target` that was asked for may
+    not have settled.
 
     Parameters
     ----------
@@ -119,6 +122,27 @@ def design_profile(
     received = sent * (masses[:top].sum() + tie * masses[top]) + (1 - sent) * tie
     mean = float(run.iterations[design.schedule.window - 1 :].mean())
     return DesignProfile(run.band, float(received), run.iterations, mean, run.decoded, run.capped)
+
+
+def residual_error_rate(design: Design, channel: Channel) -> float:
+    """The information bits' error probability as Z grows without bound, exact to 1e-18 and below.
+
+    An adaptive window that holds a wrong bit goes on to its limit, so it leaves what a fixed one
+    leaves at that I. On the BEC it does not notice an erased 0, which half of the erasures are.
+    """
+    chain, encoder = design.chain, encoder_for(design.code)
+    blocks = encoder.block_information.reshape(chain.length, chain.columns)
+    counted = np.bincount(column_classes(chain), blocks.sum(axis=0)).astype(np.float64)
+    decoder = quantized_decoder(design, channel, code_rate(design))._replace(counted=counted)
+
+    def left_by(schedule: Schedule) -> float:
+        band = run_frame(decoder._replace(schedule=schedule), DEEPEST).band
+        return float(band[band.shape[1] - 1 :, 0] @ blocks.sum(axis=1) / encoder.k)
+
+    left = left_by(Schedule(design.schedule.window, design.schedule.iterations))
+    if design.schedule.adaptive and channel.kind == "bec":
+        return (left + max(left_by(design.schedule), left)) / 2
+    return left
 
 
 def design_speed(

@@ -1,39 +1,45 @@
 """Exact density evolution of quantized min-sum, for bit 0 sent.
 
-Posteriors never saturate, so a bit's sum is a plain convolution, and messages are kept as Fourier
-transforms long enough not to wrap. A check needs two numbers of each input T for each size j of
-its message, with m the smallest minimum that gives that size:
-
-    reach = P(|T| ≥ m)        lean = P(T ≥ m) - P(T ≤ -m)
-
-Both multiply over the check's other edges to give the message's own reach and lean at j. Reach
-depends only on a transform's real part, and lean only on its imaginary part.
+A distribution is a probability for each integer value. Posteriors never saturate, so a bit's sum is
+a plain convolution, and a check combines its inputs two at a time. Both only add and multiply
+probabilities and never subtract them, so the smallest keep their relative precision.
 """
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...arithmetic import Arithmetic
 from ...channel import Channel
-from ...system.jit import kernel
+from ...system.jit import inner, kernel
 from ..sliding import Floats, Span, require_memory
-from ..wiring import Wiring
+from ..wiring import Indices, Wiring
 
-ROUNDING = 1e-14
-"""Probabilities below this are rounding errors of the transforms."""
+ROUNDING = 1e-60
+"""Probabilities below this become 0: they decide nothing, and subnormal numbers are slow."""
 _BATCH_WORK = 10**9
 """Multiplications between returns to Python, where Ctrl-C is noticed."""
 
 
-class _Tables(NamedTuple):
-    """Linear maps, indexed by real or imaginary part, message size and frequency."""
+class _State(NamedTuple):
+    """Distributions run from the most negative value to the most positive.
 
-    to_tails: Floats
-    from_tails: Floats
-    to_sign: Floats
+    Attributes
+    ----------
+    messages
+        Indexed by slot, edge class and value.
+    channel
+        That of a transmitted bit, and that of a punctured one.
+    sizes
+        The size of a message, for each smallest input up to the one that gives the largest.
+    sums
+        Scratch for two sums, each with room for a message's width on either side.
+    """
+
+    messages: Floats
+    channel: Floats
+    sizes: Indices
+    sums: Floats
 
 
 class QuantizedEngine:
@@ -42,212 +48,208 @@ class QuantizedEngine:
     def __init__(
         self, wiring: Wiring, slots: int, arithmetic: Arithmetic, channel: Channel, rate: float
     ) -> None:
-        frequencies = _frequencies(wiring, arithmetic)
-        require_memory(slots * len(wiring.delays) * 2 * frequencies)
-        sizes = np.array([arithmetic.magnitude(size) for size in range(arithmetic.clip + 1)])
-        minima = np.searchsorted(sizes, np.arange(1, arithmetic.message_max + 1))
-        self._tables = _tables(frequencies, tuple(minima.tolist()))
-        self._wiring, self._erasures = wiring, channel.kind == "bec"
+        top = arithmetic.message_max
+        require_memory(slots * len(wiring.delays) * (2 * top + 1))
+        self._wiring = wiring
         self._batch = max(1, _BATCH_WORK // (slots * iteration_work(wiring, arithmetic)))
-        values = np.arange(-arithmetic.channel_max, arithmetic.channel_max + 1)
-        received = channel.distribution(arithmetic, rate) @ _waves(frequencies, values)
-        self._zero = _waves(frequencies, np.zeros(1))[:, 0]
-        self._channel = np.array([received, self._zero])
-        self._messages = np.tile(self._zero, (slots, len(wiring.delays), 1, 1))
+        received = channel.distribution(arithmetic, rate)
+        self._zero = _certainly_zero(top)
+        self._state = _State(
+            np.tile(self._zero, (slots, len(wiring.delays), 1)),
+            np.array([received, _certainly_zero(arithmetic.channel_max)]),
+            np.array([arithmetic.magnitude(size) for size in range(arithmetic.clip + 1)]),
+            np.zeros((2, 2 * arithmetic.posterior_max(int(wiring.degrees.max()) + 2) + 1)),
+        )
 
     def clear(self, position: int) -> None:
         """Set the messages of a check position to 0."""
-        self._messages[position % len(self._messages)] = self._zero
+        self._state.messages[position % len(self._state.messages)] = self._zero
 
     def iterate(self, count: int, span: Span, errors: Floats, misread: Floats) -> float:
         """See `Engine.iterate`."""
-        arrays = self._messages, self._channel, errors, misread
         while True:
             batch = min(count, self._batch)
-            change = _iterate(self._wiring, self._tables, span, batch, self._erasures, *arrays)
+            change = _iterate(self._wiring, self._state, span, batch, errors, misread)
             count -= batch
             if not count or change < span.settled:
                 return change
 
 
 def iteration_work(wiring: Wiring, arithmetic: Arithmetic) -> int:
-    """About how many multiplications one iteration of one check position takes."""
-    per_frequency = 4 * arithmetic.message_max + 4 * wiring.degrees[wiring.columns[wiring.reads]]
-    return int(per_frequency.sum()) * _frequencies(wiring, arithmetic)
+    """About how many multiplications one iteration of one check position takes.
+
+    The automatic choice of an offset depends on this figure, so it must not change.
+    """
+    values = (arithmetic.posterior_max(int(wiring.degrees.max())) // 16 + 1) * 16
+    per_value = 4 * arithmetic.message_max + 4 * wiring.degrees[wiring.columns[wiring.reads]]
+    return int(per_value.sum()) * values
 
 
-def _frequencies(wiring: Wiring, arithmetic: Arithmetic) -> int:
-    """Enough for the posterior's range, and a whole number of vectors."""
-    return (arithmetic.posterior_max(int(wiring.degrees.max())) // 16 + 1) * 16
+def _certainly_zero(top: int) -> Floats:
+    return np.asarray(np.arange(-top, top + 1) == 0, np.float64)
 
 
-def _waves(frequencies: int, values: NDArray[np.number]) -> Floats:
-    """Cosines and sines, indexed by part, value and frequency."""
-    period = 2 * frequencies - 1
-    angles = np.outer(values, np.arange(frequencies)) % period * (2 * np.pi / period)
-    return np.array([np.cos(angles), np.sin(angles)])
-
-
-@lru_cache(maxsize=8)
-def _tables(frequencies: int, minima: tuple[int, ...]) -> _Tables:
-    period = 2 * frequencies - 1
-    beyond = np.arange(period) % frequencies >= np.array([1, *minima])[:, None]
-    beyond[:, frequencies:] = False
-    # A value and its negative count alike, and so do a frequency and its negative.
-    sums = np.fft.rfft(beyond) * np.where(np.arange(frequencies), 4, 2) / period
-    to_tails = np.array([sums.real, -sums.imag])
-    from_tails = np.diff(_waves(frequencies, np.arange(len(minima) + 1)), axis=1)
-    return _Tables(to_tails[:, 1:].copy(), from_tails, to_tails[1, 0].copy())
-
-
-@kernel
+@inner
 def _add_up(
-    wiring: Wiring,
-    messages: Floats,
-    channel: Floats,
-    position: int,
-    column: int,
-    left_out: np.int64,
-    total: Floats,
-) -> None:
-    """Transform of a bit's channel value plus its messages, less one of class `left_out`."""
-    source = wiring.punctured[column]
-    for k in range(total.shape[1]):
-        total[0, k], total[1, k] = channel[source, 0, k], channel[source, 1, k]
-    for edge in range(wiring.column_bounds[column], wiring.column_bounds[column + 1]):
+    wiring: Wiring, state: _State, position: int, column: int, left_out: np.int64, clip: np.int64
+) -> int:
+    """A bit's channel value plus its messages, less one of class `left_out`, clipped to ±`clip`.
+
+    Returns the largest value, and leaves the distribution at the start of `sums[1]`.
+    Unsigned indices spare the test for negative ones, so that the loops vectorize.
+    """
+    messages, channel, _, sums = state
+    top, reach = messages.shape[2] // 2, channel.shape[1] // 2
+    first, stop = wiring.column_bounds[column], wiring.column_bounds[column + 1]
+    left = -np.int64(left_out >= 0)
+    for edge in range(first, stop):
+        left += wiring.at_variable[edge]
+    for k in range(2 * reach + 1):
+        sums[1, k] = channel[wiring.punctured[column], k]
+    for edge in range(first, stop):
         slot = (position + wiring.delays[edge]) % len(messages)
         for _ in range(wiring.at_variable[edge] - (edge == left_out)):
-            for k in range(total.shape[1]):
-                real, imaginary = messages[slot, edge, 0, k], messages[slot, edge, 1, k]
-                a, b = total[0, k], total[1, k]
-                total[0, k], total[1, k] = a * real - b * imaginary, a * imaginary + b * real
+            # What the messages still to come cannot bring back inside ±clip need not be told apart.
+            reach = _clip(sums, reach, int(clip + left * top))
+            size, width = np.uint64(2 * reach + 1), np.uint64(2 * top)
+            for k in range(width):
+                sums[0, k] = sums[0, width + size + k] = 0.0
+            for k in range(size):
+                sums[0, width + k] = sums[1, k] if sums[1, k] > ROUNDING else 0.0
+            for k in range(size + width):
+                sums[1, k] = messages[slot, edge, 0] * sums[0, width + k]
+            for value in range(1, 2 * top + 1, 2):
+                lower, upper = messages[slot, edge, value], messages[slot, edge, value + 1]
+                ahead, behind = np.uint64(2 * top - value), np.uint64(2 * top - value - 1)
+                for k in range(size + width):
+                    sums[1, k] += lower * sums[0, ahead + k] + upper * sums[0, behind + k]
+            reach, left = reach + top, left - 1
+    return _clip(sums, reach, int(clip))
 
 
-@kernel
-def _wrong(to_sign: Floats, total: Floats) -> float:
-    """P(sum < 0) + P(sum = 0) / 2."""
-    lean = 0.0
-    for k in range(len(to_sign)):
-        lean += to_sign[k] * total[1, k]
-    return (1 - lean) / 2 if 1 - lean > ROUNDING else 0.0
+@inner
+def _clip(sums: Floats, reach: int, limit: int) -> int:
+    """Move all that lies beyond ±`limit` in `sums[1]` onto it."""
+    if reach <= limit:
+        return reach
+    cut, far, low, high = np.uint64(reach - limit), np.uint64(reach + limit + 1), 0.0, 0.0
+    for k in range(cut):
+        low += sums[1, k]
+        high += sums[1, far + k]
+    for k in range(np.uint64(2 * limit + 1)):
+        sums[1, k] = sums[1, cut + k]
+    sums[1, 0] += low
+    sums[1, 2 * limit] += high
+    return limit
 
 
-@kernel
+@inner
+def _wrong(wiring: Wiring, state: _State, position: int, column: int) -> float:
+    """P(posterior < 0) + P(posterior = 0) / 2."""
+    _add_up(wiring, state, position, column, np.int64(-1), np.int64(1))
+    return float(state.sums[1, 0] + state.sums[1, 1] / 2)
+
+
+@inner
 def _read(
-    wiring: Wiring,
-    tables: _Tables,
-    span: Span,
-    layer: int,
-    messages: Floats,
-    channel: Floats,
-    misread: Floats,
-    total: Floats,
-    tails: Floats,
+    wiring: Wiring, state: _State, span: Span, layer: int, misread: Floats, inputs: Floats
 ) -> None:
-    """Reach and lean of every input of a layer, indexed by position, input, part and size."""
-    start, to_tails = wiring.layer_bounds[layer], tables.to_tails
+    """What each input of a layer would send by itself, indexed by position, input and value."""
+    start, top, sizes = wiring.layer_bounds[layer], inputs.shape[2] // 2, state.sizes
     for check in range(span.first, span.stop):
+        row = check - span.first
         for index in range(wiring.layer_bounds[layer + 1] - start):
             edge = wiring.reads[start + index]
             position, column = check - wiring.delays[edge], wiring.columns[edge]
-            present = 0 <= position < span.length
-            if present and check < span.guard_stop:
-                _add_up(wiring, messages, channel, position, column, np.int64(-1), total)
-                row = position - span.origin
-                misread[row, column] = max(misread[row, column], _wrong(tables.to_sign, total))
-            if present:
-                _add_up(wiring, messages, channel, position, column, edge, total)
-            for size in range(tails.shape[3]):
-                reach = lean = 0.0 if present else 1.0
-                for k in range(total.shape[1] * present):
-                    reach += to_tails[0, size, k] * total[0, k]
-                    lean += to_tails[1, size, k] * total[1, k]
-                reach = min(reach, 1.0) if reach > ROUNDING else 0.0
-                tails[check - span.first, index, 0, size] = reach
-                tails[check - span.first, index, 1, size] = min(lean, reach)
+            for value in range(2 * top + 1):
+                inputs[row, index, value] = 0.0
+            if not 0 <= position < span.length:
+                inputs[row, index, 2 * top] = 1.0
+                continue
+            if check < span.guard_stop:
+                place = position - span.origin, column
+                misread[place] = max(misread[place], _wrong(wiring, state, position, column))
+            reach = _add_up(wiring, state, position, column, edge, np.int64(len(sizes) - 1))
+            inputs[row, index, top] = state.sums[1, reach]
+            for value in range(1, reach + 1):
+                inputs[row, index, top + sizes[value]] += state.sums[1, reach + value]
+                inputs[row, index, top - sizes[value]] += state.sums[1, reach - value]
 
 
-@kernel
+@inner
+def _combine(a: Floats, b: Floats, result: Floats) -> None:
+    """The smaller size with the product of the signs. `result` may be one of the operands."""
+    top = len(a) // 2
+    a_plus = a_minus = b_plus = b_minus = 0.0  # The probabilities of the larger sizes.
+    for size in range(top, 0, -1):
+        up, down = np.uint64(top + size), np.uint64(top - size)
+        plus, minus = a_plus * b[up] + a_minus * b[down], a_plus * b[down] + a_minus * b[up]
+        b_plus, b_minus = b_plus + b[up], b_minus + b[down]
+        a_plus, a_minus = a_plus + a[up], a_minus + a[down]
+        plus += a[up] * b_plus + a[down] * b_minus
+        minus += a[up] * b_minus + a[down] * b_plus
+        result[up] = plus if plus > ROUNDING else 0.0
+        result[down] = minus if minus > ROUNDING else 0.0
+    result[top] = a[top] * (b[top] + b_plus + b_minus) + (a_plus + a_minus) * b[top]
+
+
+@inner
 def _write(
-    wiring: Wiring,
-    from_tails: Floats,
-    layer: int,
-    erasures: bool,
-    tails: Floats,
-    products: Floats,
-    total: Floats,
-    messages: Floats,
+    wiring: Wiring, layer: int, depth: float, inputs: Floats, outputs: Floats, messages: Floats
 ) -> float:
-    """Update one position's messages from its `tails`, and return how much they moved."""
+    """Update one position's messages from its `inputs`, and return how much they moved.
+
+    The last row of `outputs` holds the inputs combined so far, forwards and then backwards.
+    """
     start = wiring.layer_bounds[layer]
-    inputs = wiring.layer_bounds[layer + 1] - start
-    for size in range(tails.shape[2]):
-        for part in range(2):
-            # No erasure decoder has a wrong sign, and rounding must not be allowed to breed one.
-            source = 0 if erasures else part
-            before = after = 1.0
-            for index in range(inputs):
-                for _ in range(wiring.at_check[wiring.reads[start + index]] - 1):
-                    before *= tails[index, source, size]
-            for index in range(inputs):
-                products[index, part, size] = before
-                before *= tails[index, source, size]
-            for index in range(inputs - 1, -1, -1):
-                products[index, part, size] *= after
-                after *= tails[index, source, size]
+    count, values, so_far = wiring.layer_bounds[layer + 1] - start, inputs.shape[1], outputs[-1]
+    for value in range(values):
+        so_far[value] = value == values - 1
+    for index in range(count):
+        for _ in range(wiring.at_check[wiring.reads[start + index]] - 1):
+            _combine(so_far, inputs[index], so_far)
+    for index in range(count):
+        for value in range(values):
+            outputs[index, value] = so_far[value]
+        _combine(so_far, inputs[index], so_far)
+    for value in range(values):
+        so_far[value] = inputs[count - 1, value]
+    for index in range(count - 2, -1, -1):
+        _combine(outputs[index], so_far, outputs[index])
+        _combine(so_far, inputs[index], so_far)
     change = 0.0
-    for index in range(inputs):
-        if not wiring.updates[start + index]:
-            continue
-        for k in range(total.shape[1]):
-            total[0, k], total[1, k] = 1.0, 0.0
-        for size in range(tails.shape[2]):
-            reach, lean = products[index, 0, size], products[index, 1, size]
-            for k in range(total.shape[1]):
-                total[0, k] += reach * from_tails[0, size, k]
-                total[1, k] += lean * from_tails[1, size, k]
-        edge = wiring.reads[start + index]
-        for part in range(2):
-            for k in range(total.shape[1]):
-                change += abs(messages[edge, part, k] - total[part, k])
-                messages[edge, part, k] = total[part, k]
-    return change / float(inputs * total.shape[1])
+    for index in range(count):
+        if wiring.updates[start + index]:
+            # Rounding errors in the total would otherwise grow by the degree in every iteration.
+            edge, scale = wiring.reads[start + index], 1 / outputs[index].sum()
+            for value in range(values):
+                new = outputs[index, value] * scale
+                change += abs(messages[edge, value] - new) / (new + depth)
+                messages[edge, value] = new
+    return change / float(count)
 
 
 @kernel
 def _iterate(
-    wiring: Wiring,
-    tables: _Tables,
-    span: Span,
-    count: int,
-    erasures: bool,
-    messages: Floats,
-    channel: Floats,
-    errors: Floats,
-    misread: Floats,
+    wiring: Wiring, state: _State, span: Span, count: int, errors: Floats, misread: Floats
 ) -> float:
-    layers, inputs = len(wiring.layer_bounds) - 1, 0
+    layers, widest, messages = len(wiring.layer_bounds) - 1, 0, state.messages
     for layer in range(layers):
-        inputs = max(inputs, wiring.layer_bounds[layer + 1] - wiring.layer_bounds[layer])
+        widest = max(widest, wiring.layer_bounds[layer + 1] - wiring.layer_bounds[layer])
     positions = span.stop - span.first
-    # The spare position holds the products of the one being written.
-    tails = np.empty((positions + 1, inputs, 2, tables.from_tails.shape[1]))
-    total = np.empty((2, messages.shape[3]))
+    inputs = np.empty((positions, widest, messages.shape[2]))
+    outputs = np.empty((widest + 1, messages.shape[2]))
     change = 0.0
     for _ in range(count):
         change = 0.0
         for layer in range(layers):
-            _read(wiring, tables, span, layer, messages, channel, misread, total, tails)
+            _read(wiring, state, span, layer, misread, inputs)
             for row in range(positions):
                 own = messages[(span.first + row) % len(messages)]
-                moved = _write(
-                    wiring, tables.from_tails, layer, erasures, tails[row], tails[-1], total, own
-                )
-                change = max(change, moved)
+                change = max(change, _write(wiring, layer, span.depth, inputs[row], outputs, own))
         if change < span.settled:
             break
     for position in range(max(span.origin, 0), min(span.origin + len(errors), span.length)):
         for column in range(errors.shape[1]):
-            _add_up(wiring, messages, channel, position, column, np.int64(-1), total)
-            errors[position - span.origin, column] = _wrong(tables.to_sign, total)
+            errors[position - span.origin, column] = _wrong(wiring, state, position, column)
     return change

@@ -1,0 +1,100 @@
+"""What `floor` found, as tables and sentences."""
+
+from rich.table import Table
+
+from ...model import Channel
+from ...model.channel import LABELS
+from ...sim.rare.results import Floor, FloorPoint
+from ..output import facts, table
+
+UNCONVERGED = "not converged"
+
+
+def floor_tables(found: Floor) -> list[Table | str | None]:
+    """The estimates with their parts, the trapping sets behind them, and the operating point."""
+    heading = LABELS[found.points[0].channel].symbol
+    head = {"Code": f"n = {found.n:,}, k = {found.k:,}, rate {found.rate:.4f}"}
+    head["Work"] = f"effort {found.effort:g}, noise seed {found.seed}"
+    classes = [
+        [p.value, f"({c.bits},{c.unsatisfied})", c.kind, c.count, f"{c.ber:.1e}"]
+        for p in found.points
+        for c in p.classes
+    ]
+    notes = [f"At {p.operating_point}, {note}." for p in found.points for note in p.notes]
+    return [
+        facts(head, title=f"Error rates of {found.name}: estimated, not counted"),
+        table([heading, *RATE_COLUMNS], map(rate_row, found.points)),
+        table(
+            [heading, "Stall", "95% interval", "Scaling law", "Repeats"],
+            map(_stall_row, found.points),
+            "Stalls, by subset simulation and by the scaling law",
+        ),
+        table([heading, "(a,b)", "Kind", "Per position", "BER"], classes, "Dominant trapping sets")
+        if classes
+        else None,
+        "\n".join([search_words(found), *notes, *found.notes]),
+        _verdict(found),
+    ]
+
+
+RATE_COLUMNS = ("BER", "95% interval", "FER", "Stall", "Residual", "Trapping")
+
+
+def rate_row(point: FloorPoint) -> list[str]:
+    """A point's value, and its `RATE_COLUMNS`."""
+    return [
+        f"{point.value:g}",
+        _rate(point.ber, point.ber_interval),
+        _interval(point.ber_interval if point.ber else None),
+        f"{point.fer:.1e}" if point.fer else "-",
+        _rate(point.stall, point.stall_interval),
+        f"{point.residual:.1e}" if point.residual else "0",
+        _rate(point.trapping, point.trapping_interval),
+    ]
+
+
+def search_words(found: Floor) -> str:
+    """How far the search for sets went."""
+    sizes = ", ".join(map(str, found.searched))
+    return (
+        "The trapping part is a lower estimate: larger sets were not searched for.\n"
+        f"With b = 0 to {len(found.searched) - 1} unsatisfied checks, the search is complete up to "
+        f"a = {sizes} bits."
+    )
+
+
+def _stall_row(point: FloorPoint) -> list[object]:
+    law = f"{point.scaling_law:.1e}" if point.scaling_law else None
+    interval = _interval(point.stall_interval if point.stall else None)
+    return [
+        point.value,
+        _rate(point.stall, point.stall_interval),
+        interval,
+        law,
+        point.stall_repeats,
+    ]
+
+
+def _verdict(found: Floor) -> Table | None:
+    rows: dict[str, object] = {}
+    if found.target is not None:
+        at = found.value is not None and Channel(found.points[0].channel, found.value)
+        rows[f"BER {found.target:g}"] = f"at {at}, estimated" if at else "not reached"
+    if found.net_coding_gain is not None:
+        rows["Net coding gain"] = f"{found.net_coding_gain:.2f} dB"
+        rows["Pre-FEC BER"] = f"{found.pre_fec_ber:.3g}"
+    if found.binds:
+        where = "" if found.value is not None else f", at {found.points[-1].operating_point}"
+        rows["What binds"] = f"the {found.binds} part{where}"
+        rows["What moves it"] = found.advice.replace(". ", ".\n")
+    return facts(rows) if rows else None
+
+
+def _rate(rate: float | None, interval: tuple[float, float] | None) -> str:
+    if rate is None or interval is None:
+        return UNCONVERGED
+    return f"{rate:.1e}" if rate else f"< {interval[1]:.0e}" if interval[1] else "none found"
+
+
+def _interval(interval: tuple[float, float] | None) -> str:
+    return "{:.1e} to {:.1e}".format(*interval) if interval else "-"

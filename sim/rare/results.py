@@ -1,0 +1,137 @@
+"""What `floor` found, and its JSON and CSV files. docs/floor.md defines each field."""
+
+import os
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from ...model import Channel
+from ...model.channel import Kind
+from ...model.system.files import write_text
+from ...model.system.records import csv_text, read_record, typed, write_record
+from ...model.system.text import reading
+from ..montecarlo.curve import ErrorRate, Interval
+
+KIND = "scwave floor estimate"
+FORMAT = 1
+
+Part = Literal["stall", "residual", "trapping"]
+PARTS: tuple[Part, ...] = ("stall", "residual", "trapping")
+
+
+@dataclass(frozen=True)
+class TrappingClass:
+    """The sets of `bits` bits that leave `unsatisfied` checks unsatisfied, and their `ber`.
+
+    `count` of them begin at each position. `example` lists one by its columns of the matrix.
+    """
+
+    bits: int
+    unsatisfied: int
+    kind: Literal["codeword", "absorbing", "balanced"]
+    count: int
+    ber: float
+    example: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class FloorPoint:
+    """The estimates at one operating point.
+
+    `stall`, `residual` and `trapping` add up to `ber`. A part is None if its method has not
+    converged, and the totals then are too. It is 0 if it is too small to matter or to be resolved;
+    its interval then ends at a bound. `residual_de` is the residual part as Z grows without bound,
+    and `scaling_law` the stall part as the counts in the waterfall predict it.
+    """
+
+    channel: Kind
+    value: float
+    ber: float | None
+    ber_interval: Interval | None
+    fer: float | None
+    stall: float | None
+    residual: float
+    trapping: float | None
+    binds: Part | None
+    stall_interval: Interval | None
+    trapping_interval: Interval | None
+    residual_de: float
+    scaling_law: float | None
+    stall_repeats: int
+    tilted_frames: int
+    classes: tuple[TrappingClass, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def operating_point(self) -> Channel:
+        """The channel of the estimates."""
+        return Channel(self.channel, self.value)
+
+
+@dataclass(frozen=True)
+class Floor:
+    """A design's error rates below the reach of counting.
+
+    Attributes
+    ----------
+    points
+        The estimates, from the worst channel to the best.
+    counted
+        Counts in the waterfall. They give the scaling law, and enter no estimate.
+    searched
+        For each number of unsatisfied checks from 0 on, the size up to which every set was found.
+    target
+        The bit error rate whose operating point was sought, if any was.
+    value
+        The worst channel found to reach it; None if none was.
+    ebn0, net_coding_gain, pre_fec_ber
+        At `value`: the first on AWGN, the others on AWGN and the BSC.
+    binds, advice
+        The largest part there, or else at the last point, and what would lower it.
+    design
+        The text of the design file.
+    """
+
+    name: str
+    n: int
+    k: int
+    rate: float
+    seed: int
+    effort: float
+    points: tuple[FloorPoint, ...]
+    counted: tuple[ErrorRate, ...]
+    searched: tuple[int, ...]
+    design: str
+    target: float | None = None
+    value: float | None = None
+    ebn0: float | None = None
+    net_coding_gain: float | None = None
+    pre_fec_ber: float | None = None
+    binds: Part | None = None
+    advice: str = ""
+    notes: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        """The content of the JSON file."""
+        return {"kind": KIND, "format": FORMAT, **asdict(self)}
+
+    def save_json(self, path: str | os.PathLike[str]) -> Path:
+        """Write the file that `load_floor` reads."""
+        return write_record(path, self.to_json())
+
+    def save_csv(self, path: str | os.PathLike[str]) -> Path:
+        """Write a line for each estimated point."""
+        rows = list[dict[str, object]]()
+        for point in self.points:
+            low, high = point.ber_interval or (None, None)
+            row = {"channel": point.channel, "value": point.value, "source": "estimated"}
+            row |= {name: getattr(point, name) for name in ("ber", "fer", *PARTS, "binds")}
+            rows.append({**row, "ber_low": low, "ber_high": high})
+        return write_text(path, csv_text(rows))
+
+
+def load_floor(path: str | os.PathLike[str]) -> Floor:
+    """Read what `Floor.save_json` wrote, or `scwave floor --json` printed."""
+    with reading(path) as file:
+        found: Floor = typed(Floor, read_record(file, KIND, FORMAT), "the estimate")
+        return found

@@ -1,0 +1,161 @@
+"""Error rates of the bit-true decoder down to 1e-18, and the channel that reaches a given one."""
+
+import os
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ...model import Channel, Design, InputError, design_text, limits
+from ...model.channel import Kind
+from ...model.codes import encoder_for
+from ...model.decoder import code_rate
+from ...model.density.search import DEEPEST, loss
+from ...model.errors import require_effort, require_integer
+from ..montecarlo.curve import ErrorRate
+from ..montecarlo.simulation import simulate
+from . import law
+from .estimator import Estimator, check_size
+from .operating import advice, channel_at, coding_gain, find_operating_point, step_of
+from .results import Floor
+from .stretch import Subject, decoding_work
+from .tasks import Progress, open_tasks
+
+COUNT_WORK = 1.2e11
+"""In `decoding_work`, for each count in the waterfall."""
+_SEARCH_EFFORT = 0.7
+"""The points of a search back each other up, so each gets less work."""
+
+
+def floor(
+    design: Design,
+    channels: Channel | Iterable[Channel] = (),
+    *,
+    ber: float | None = None,
+    kind: Kind | None = None,
+    between: int = 0,
+    effort: float = 1.0,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> Floor:
+    """Estimate a design's error rates from three parts: stalls, residual errors and trapping sets.
+
+    The result depends on the arguments alone: not on the workers, the load or interruptions.
+
+    Parameters
+    ----------
+    channels
+        Operating points, all of one kind.
+    ber
+        A bit error rate from 1e-18 to 1e-4, whose operating point is to be found.
+    kind
+        The channel for that search: by default that of `channels`, or else the BEC for an erasure
+        design and AWGN for any other.
+    between
+        More points, spread between the waterfall and that operating point.
+    effort
+        A factor from 0.01 to 100 on all the work. Intervals narrow about as its square root.
+    seed
+        Of the codewords and the noise.
+    workers, scheduler, checkpoint
+        As for `simulate`.
+    progress
+        Called with the share of the present stage that is done, and a few words on that stage.
+
+    Returns
+    -------
+    Floor
+        If no channel reaches `ber`, its `value` is None and its `notes` say why.
+
+    Raises
+    ------
+    InputError
+        For a value out of range, a design past `limits.FLOOR_BITS`, or another run's checkpoint.
+    ToolError
+        If the cluster cannot be reached or fails.
+    """
+    given = list(dict.fromkeys([channels] if isinstance(channels, Channel) else channels))
+    kind = kind or (given[0].kind if given else "bec" if design.for_erasures else "awgn")
+    _check_request(given, ber, kind, between, effort)
+    check_size(subject := Subject(design, seed))
+    where: dict[str, Any] = {"workers": workers, "scheduler": scheduler}
+    with open_tasks(
+        subject, Channel(kind, 0), effort, checkpoint=checkpoint, progress=progress, **where
+    ) as tasks:
+        work = decoding_work(design, design.chain.length)
+        frames = int(effort * min(COUNT_WORK / work, 20_000))
+
+        def count(channel: Channel) -> ErrorRate:
+            def compute() -> ErrorRate:
+                tasks.progress(0, f"{channel}: counting")
+                curve = simulate(
+                    design, channel, frames=frames, errors=law.ERRORS, seed=seed, **where
+                )
+                return ErrorRate.of(curve.points[0])
+
+            return tasks.remember(f"{channel!r} count", ErrorRate, compute)
+
+        counted = law.count_waterfall(design, kind, count) if frames >= law.ERRORS else ()
+        estimator = Estimator(subject, tasks, effort, law.fit(design, kind, counted))
+        notes = [] if estimator.law else ["Too few stalls were counted to fit a scaling law."]
+        points = {channel: estimator.point(channel)[0] for channel in given}
+        searched, reached = estimator.search, None
+        if ber is not None:
+            estimator.effort *= _SEARCH_EFFORT
+            reached, tried, more = find_operating_point(estimator, kind, ber)
+            points, notes = points | {p.operating_point: p for p in tried}, notes + more
+            last = (reached or tried[-1]).operating_point
+            sure = [point.value for point in counted if point.frame_errors >= law.ERRORS]
+            start = step_of(Channel(kind, sure[-1]) if sure else last)
+            for step in np.linspace(start, step_of(last), between + 2)[1:-1].round().tolist():
+                if (channel := channel_at(kind, step)) not in points:
+                    points[channel] = estimator.point(channel)[0]
+    ordered = sorted(points.values(), key=lambda point: loss(kind, 0, point.value))
+    rate, decisive = code_rate(design), reached or ordered[-1]
+    gain = coding_gain(reached.operating_point, rate, ber) if reached and ber else None
+    return Floor(
+        name=design.name,
+        n=design.code.n,
+        k=encoder_for(design.code).k,
+        rate=rate,
+        seed=int(seed),
+        effort=float(effort),
+        points=tuple(ordered),
+        counted=counted,
+        searched=searched.reached,
+        design=design_text(design),
+        target=ber,
+        value=reached.value if reached else None,
+        ebn0=reached.value if reached and kind == "awgn" else None,
+        net_coding_gain=gain[0] if gain else None,
+        pre_fec_ber=gain[1] if gain else None,
+        binds=decisive.binds,
+        advice=advice(design, decisive),
+        notes=tuple(notes),
+    )
+
+
+def check_ber(ber: float) -> None:
+    """Refuse a bit error rate that is not resolved, or that is better counted."""
+    if not DEEPEST <= ber <= 1e-4:
+        raise InputError(
+            f"bit error rate {ber:g} is out of range: give one from {DEEPEST:g} to 1e-4, and count "
+            "higher ones with 'scwave ber'"
+        )
+
+
+def _check_request(
+    channels: list[Channel], ber: float | None, kind: Kind, between: int, effort: float
+) -> None:
+    if ber is None and not channels:
+        raise InputError("there is nothing to estimate: add --ebn0 1.5, or --ber 1e-15")
+    if ber is not None:
+        check_ber(ber)
+    if {channel.kind for channel in channels} - {Channel(kind, 0).kind}:
+        raise InputError(f"not all the points lie on the {kind.upper()}: give one kind of channel")
+    require_integer("number of points", len(channels), 0, limits.FLOOR_POINTS)
+    require_integer("points between", between, 0, limits.FLOOR_POINTS)
+    require_effort(effort)

@@ -1,0 +1,229 @@
+"""Errors from a wave that falls behind, by subset simulation of the bit-true decoder.
+
+The score of a frame is the most wrong bits that the window held over a few steps, counted after
+every iteration. A wave that falls far behind loses a burst of bits, or the rest of the frame. One
+that falls a little behind leaves more lone bits wrong than density evolution expects, and those are
+told apart, since they belong to the residual part.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model import Channel, Design
+from ...model.codes import encoder_for
+from ...model.system.jit import inner
+from .stretch import FEW_BITS, Floats, Noise, Stretch, Subject
+from .subset import Level, levels
+
+FOLLOWED = 128
+"""Positions past the simulated ones through which a lost wave is followed by decoding."""
+_FOLLOWED_FRAMES = 16
+_COMMON = 0.02
+"""Frames with a few wrong bits are the lag's doing if they make up this share of a level."""
+_ERRORS, _FAILS, _WRONG, _ONSET, _LOST = range(5)
+"""The results of a frame: wrong information bits; whether there are any; wrong code bits; the
+position at which the errors set in; and whether they last until the termination can help."""
+
+
+class Rates(NamedTuple):
+    """A bit error rate, and the failures in a frame that go with it."""
+
+    ber: float
+    failures: float
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """What one subset simulation found, for the design's whole frame.
+
+    Attributes
+    ----------
+    lone, few, bursts
+        From frames with at most one wrong bit, with up to `FEW_BITS`, and with more.
+    unseen
+        If it met no burst, the most that noise rarer than the last level could add to those.
+    """
+
+    lone: Rates
+    few: Rates
+    bursts: Rates
+    unseen: float
+    levels: int
+
+
+def simulated_length(design: Design) -> int:
+    """Positions enough for a wave to forget the start, and then to be lost well before the end.
+
+    A budget is spent over the whole frame, so that no shorter one can stand in.
+    """
+    chain, schedule = design.chain, design.schedule
+    enough = max(40, 6 * schedule.window) if chain.width > 1 else 4 * schedule.window
+    return chain.length if schedule.budget or chain.length <= 1.25 * enough else enough
+
+
+class Lag:
+    """The `Problem` of a wave that falls behind."""
+
+    def __init__(self, subject: Subject, channel: Channel, rng: np.random.Generator) -> None:
+        design = subject.design
+        self.rng, self.design, self.window = rng, design, design.schedule.window
+        self.stretch = stretch = Stretch(subject, channel, simulated_length(design), rng)
+        self.noise = stretch.noise
+        # The chance that a bit's own noise outweighs all its messages, for each sum of those.
+        tie, masses = 1.0 if channel.kind == "bec" else 0.5, stretch.masses
+        self._outweighs = np.concatenate([[1], (np.cumsum(masses) - (1 - tie) * masses)[::-1], [0]])
+        self.raw_error_rate = float(self._outweighs[len(masses) // 2 + 1])
+
+    def moved(self, noise: Noise, share: float) -> Noise:
+        """Some frames slide by a position instead, so that the trouble wanders along the chain."""
+        rng, stretch, moved = self.rng, self.stretch, noise.copy()
+        slides = rng.choice([-1, 0, 1], len(noise), p=[0.07, 0.86, 0.07]) * (stretch.length > 1)
+        size = self.design.chain.position_bits
+        for row, slide in zip(moved, slides, strict=True):
+            if slide:
+                row[:] = np.roll(row, slide * size)
+                row[slice(size) if slide > 0 else slice(-size, None)] = stretch.values(size)
+            else:
+                count = 1 + int(share * len(row))
+                row[rng.integers(len(row), size=count)] = stretch.values(count)
+        return moved
+
+    def judge(self, noise: Noise, least: float) -> tuple[Floats, Floats]:
+        """See `Problem.judge`."""
+        scores, results = np.empty(len(noise)), np.zeros((len(noise), 5))
+        for first in range(0, len(noise), self.stretch.batch):
+            rows = slice(first, first + self.stretch.batch)
+            posteriors, iterations, held = self.stretch.watch(noise[rows])
+            scores[rows] = self._score(iterations, held)
+            chosen = np.flatnonzero(scores[rows] >= least)
+            results[rows][chosen] = self._results(noise[rows][chosen], posteriors[chosen])
+        return scores, results
+
+    def _score(self, iterations: NDArray[np.int64], held: Floats) -> Floats:
+        steps = min(max(self.window // 2, 1), held.shape[1])
+        sums = np.lib.stride_tricks.sliding_window_view(2 * held, steps, axis=1).sum(axis=2)
+        if budget := self.design.schedule.budget:
+            # The danger is in running out. After that, only the wrong bits can tell frames apart.
+            spent = (iterations - 1).sum(axis=1)
+            return np.asarray(np.where(spent < budget, spent, budget + 2 * held.sum(axis=1)))
+        return np.asarray(sums.max(axis=1))
+
+    def _results(self, noise: Noise, posteriors: NDArray[Any]) -> Floats:
+        stretch = self.stretch
+        counts = np.zeros((3, len(noise), stretch.length))
+        bits = stretch.signs, stretch.sent, stretch.information
+        _count(posteriors, noise, *bits, stretch.channel.kind == "bec", self._outweighs, counts)
+        wrong, errors, chances = counts
+        total = wrong.sum(axis=1)
+        # A fixed window's messages to a bit hardly depend on that bit's own noise. So the chance
+        # that its noise outweighs them can be counted, which shows lone errors long before any
+        # occurs. An adaptive window would have gone on iterating.
+        smooth = (total <= FEW_BITS) & (not self.design.schedule.adaptive)
+        errors = np.where(smooth[:, None], chances, errors)
+        count = errors.sum(axis=1)
+        fails = np.where(smooth & (total < 2), -np.expm1(-count), count >= 0.5)
+        onset = (errors >= errors.max(axis=1, keepdims=True) / 4).argmax(axis=1)
+        lost = (total > FEW_BITS) & wrong[:, -2 * self.window :].any(axis=1)
+        return np.stack([count, fails, total, onset, lost], axis=1)
+
+    def stands_for(self, level: Level) -> tuple[Floats, Floats]:
+        """For each frame of a level: its errors in the whole frame, and how often it counts.
+
+        A longer frame has more of the middle positions, at which trouble is equally likely, and
+        more positions to lose after it.
+        """
+        results, length, window = level.results, self.stretch.length, self.window
+        errors, more = results[:, _ERRORS].copy(), self.design.chain.length - length
+        first, stop = (length - window) // 2, length - 2 * window
+        middle = (first <= results[:, _ONSET]) & (results[:, _ONSET] < stop)
+        copies = 1 + middle * more / max(stop - first, 1)
+        lost = (results[:, _LOST] > 0) & (results[:, _ONSET] < stop)
+        if more and self.design.chain.width > 1 and lost.any():
+            further = self._further(level.noise, np.flatnonzero(lost), more)
+            errors[lost] += np.where(middle[lost], further.mean(), further[-1])
+        return errors, copies
+
+    def _further(self, noise: Noise, lost: NDArray[np.intp], more: int) -> Floats:
+        """The mean errors that 0 … `more` further positions add to a frame whose wave is lost."""
+        short, followed = self.stretch, min(more, FOLLOWED)
+        size, kept = self.design.chain.position_bits, short.length - self.window
+        start = short.codeword[: kept * size]
+        long = Stretch(short.subject, short.channel, short.length + followed, self.rng, start)
+        errors = np.zeros(long.length)
+        for row in self.rng.choice(lost, _FOLLOWED_FRAMES):
+            frame = long.noise(1)
+            frame[0, : noise.shape[1]] = noise[row]
+            errors += (long.wrong(frame) & long.information).reshape(long.length, -1).sum(axis=1)
+        rates = errors[kept : kept + followed] / _FOLLOWED_FRAMES
+        if more > followed:  # From here on, waves recover at the pace at which they have so far.
+            _, _, early, late = rates.reshape(4, -1).mean(axis=1)
+            decay = min(late / early, 1) ** (4 / followed) if early else 0
+            rates = np.concatenate([rates, late * decay ** np.arange(more - followed)])
+        return np.concatenate([[0], np.cumsum(rates)])
+
+
+def repeat(subject: Subject, channel: Channel, size: int, enough: float, number: int) -> Repeat:
+    """One subset simulation with `size` frames a level.
+
+    It ends once rarer noise could add neither `enough` to the bit error rate, nor a fifth of it.
+    """
+    lag = Lag(subject, channel, subject.generator(channel, 1, size, number))
+    k, length = encoder_for(subject.design.code).k, subject.design.chain.length
+    # A lost wave leaves about the channel's own errors, in each stretch of the frame's length.
+    worst = min(1.5 * lag.raw_error_rate, 1) * length / lag.stretch.length
+    totals = np.zeros((3, 2))
+    for count, level in enumerate(levels(lag, size), 1):
+        wrong = level.results[:, _WRONG]
+        errors, copies = lag.stands_for(level)
+        kinds = np.array([wrong <= 1, (wrong > 1) & (wrong <= FEW_BITS), wrong > FEW_BITS])
+        # Where they are rare, a few wrong bits together are a trapping set, met by chance.
+        kinds[1] &= kinds[1].mean() >= _COMMON
+        rates = np.array([errors / k, level.results[:, _FAILS]]) * copies * level.probability / size
+        whole, unseen = totals + kinds @ rates.T, worst * level.probability
+        if unseen <= max(enough, whole[:, 0].sum() / 5):
+            lone, few, bursts = (Rates(*row) for row in whole.tolist())
+            return Repeat(lone, few, bursts, 0.0 if bursts.ber else unseen, count)
+        totals += kinds[:, level.kept :] @ rates.T[level.kept :]
+    raise AssertionError("levels never end")
+
+
+def stalled_frames(subject: Subject, channel: Channel, most_levels: int) -> Iterator[Noise]:
+    """The noise of short frames that end with a burst of errors."""
+    lag = Lag(subject, channel, subject.generator(channel, 2))
+    for _, level in zip(range(most_levels), levels(lag, 100), strict=False):
+        bursts = level.results[:, _WRONG] > FEW_BITS
+        if bursts.mean() >= 0.1:
+            yield from np.unique(level.noise[bursts], axis=0)
+            return
+
+
+@inner
+def _count(
+    posteriors: NDArray[Any],
+    noise: Noise,
+    signs: Noise,
+    sent: Noise,
+    information: NDArray[np.bool_],
+    erasures: bool,
+    outweighs: Floats,
+    counts: Floats,
+) -> None:
+    """By frame and position: wrong code bits, wrong information bits, and the latter's chances."""
+    top, size = len(outweighs) // 2, np.uint64(noise.shape[1] // counts.shape[2])
+    for frame in range(len(noise)):
+        for position in range(counts.shape[2]):
+            for bit in range(np.uint64(position) * size, np.uint64(position + 1) * size):
+                lean = posteriors[frame, bit] * signs[bit]
+                messages = lean - noise[frame, bit] * sent[bit]
+                if messages >= top and lean > 0:
+                    continue
+                wrong = lean < 0 or (lean == 0 and (erasures or signs[bit] < 0))
+                counts[0, frame, position] += wrong
+                if information[bit]:
+                    chance = outweighs[min(max(top + messages, 0), 2 * top)]
+                    counts[1, frame, position] += wrong
+                    counts[2, frame, position] += chance if sent[bit] else wrong

@@ -1,0 +1,76 @@
+"""Subset simulation (Au and Beck): the mean of something that only very rare noise brings about.
+
+Each noise vector has a score, which is high where the rare thing happens. The best tenth of a
+population is kept, and Markov chains that never go below its lowest score fill the population up
+again. So level j samples noise that has the probability 10^-j, and what it leaves behind is one
+stratum of all noise. A poor score costs precision, but the sum over the strata is still the mean.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from .stretch import Floats, Noise
+
+KEPT = 10
+"""One vector in this many is kept for the next level."""
+_ACCEPTED = 0.35
+"""The share of the moves that should be accepted. The size of a move is tuned to it."""
+
+
+class Problem(Protocol):
+    """Noise with independent values, and how to judge it."""
+
+    rng: np.random.Generator
+
+    def noise(self, frames: int) -> Noise:
+        """Fresh noise, a vector a row."""
+
+    def moved(self, noise: Noise, share: float) -> Noise:
+        """Each vector after a random move that is as likely forwards as backwards.
+
+        The move draws about `share` of the values again.
+        """
+
+    def judge(self, noise: Noise, least: float) -> tuple[Floats, Floats]:
+        """Each vector's score, and a row of results for those that score `least` or more."""
+
+
+class Level(NamedTuple):
+    """A population, from the highest score to the lowest, and the probability that it stands for.
+
+    All but its first `kept` vectors are a stratum. So is the whole of the last level that is used.
+    """
+
+    probability: float
+    noise: Noise
+    results: Floats
+    kept: int
+
+
+def levels(problem: Problem, size: int) -> Iterator[Level]:
+    """Ever rarer populations of `size` vectors, which is a multiple of `KEPT`."""
+    rng, kept = problem.rng, size // KEPT
+
+    def judge(noise: Noise, least: float) -> tuple[Floats, Floats]:
+        # Whole-numbered scores tie, so each gets a random fraction, which every move draws anew.
+        scores, results = problem.judge(noise, np.floor(least))
+        return scores + rng.random(len(scores)), results
+
+    noise, probability, share = problem.noise(size), 1.0, 0.3
+    scores, results = judge(noise, -np.inf)
+    while True:
+        order = np.argsort(-scores)
+        noise, scores, results = noise[order], scores[order], results[order]
+        yield Level(probability, noise, results, kept)
+        least, probability = scores[kept], probability / KEPT
+        for step in range(1, KEPT):
+            before, now = (slice(start * kept, (start + 1) * kept) for start in (step - 1, step))
+            noise[now] = problem.moved(noise[before], share)
+            scores[now], results[now] = judge(noise[now], least)
+            refused = scores[now] <= least
+            for array in (noise, scores, results):
+                array[now][refused] = array[before][refused]
+            gain = (1 - refused.mean() - _ACCEPTED) * 2 / np.sqrt(step)
+            share = min(share * float(np.exp(gain)), 1.0)

@@ -1,0 +1,103 @@
+"""The tasks of a `floor` run: where they run, and the checkpoint that remembers their results.
+
+A task's result depends on its name alone. So a run that is started again asks for the same tasks,
+finds the finished ones in the checkpoint, and ends with the same numbers.
+"""
+
+import hashlib
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+from typing import Any, TypeVar
+
+from ...model import Channel
+from ...model.system.records import typed
+from ..montecarlo.checkpoint import CheckpointFile, exclusive
+from ..montecarlo.experiment import Experiment
+from ..montecarlo.workers import Workers, open_workers
+from .stretch import Subject
+
+KIND = "scwave floor checkpoint"
+_POLL_SECONDS = 0.5
+
+Result = TypeVar("Result")
+Progress = Callable[[float, str], None]
+"""Called with the share of the present stage that is done, and a few words on that stage."""
+
+
+class Tasks:
+    """Runs functions on workers, unless the checkpoint has their results."""
+
+    def __init__(
+        self, pool: Workers, file: CheckpointFile, known: dict[str, Any], progress: Progress
+    ) -> None:
+        self.pool, self.progress, self._file, self._known = pool, progress, file, known
+
+    def each(self, stage: str, calls: Sequence[tuple[Any, ...]]) -> Iterator[Any]:
+        """The result of each (function, arguments, …) in turn. None of them is remembered."""
+        started = [self.pool.call(*call) for call in calls]
+        try:
+            for done, task in enumerate(started):
+                result = None
+                while result is None:
+                    self.progress(done / len(started), stage)
+                    result = self.pool.result(task, _POLL_SECONDS)
+                yield result
+        finally:
+            for task in started:
+                with suppress(Exception):  # A cluster that has failed cannot cancel either.
+                    task.cancel()
+
+    def run(
+        self, stage: str, kind: type[Result], calls: Mapping[str, tuple[Any, ...]]
+    ) -> list[Result]:
+        """The results of calls by name, each a dataclass of this `kind`."""
+        missing = [name for name in calls if name not in self._known]
+        results = self.each(stage, [calls[name] for name in missing])
+        for name, result in zip(missing, results, strict=True):
+            self._keep(name, result)
+        return list(typed(list[kind], [self._known[name] for name in calls], stage))  # type: ignore[valid-type]
+
+    def remember(self, name: str, kind: type[Result], compute: Callable[[], Result]) -> Result:
+        """The same for something that is computed here."""
+        if name not in self._known:
+            self._keep(name, compute())
+        known: Result = typed(kind, self._known[name], name)
+        return known
+
+    def save(self) -> None:
+        """Write the checkpoint."""
+        self._file.write(lambda: self._known)
+
+    def _keep(self, name: str, result: Any) -> None:
+        self._known[name] = asdict(result)
+        if self._file.due:
+            self.save()
+
+
+@contextmanager
+def open_tasks(
+    subject: Subject,
+    channel: Channel,
+    effort: float,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> Iterator[Tasks]:
+    """Tasks on threads or on a cluster. However the block ends, the checkpoint is up to date."""
+    run = f"{Experiment(subject.design, seed=subject.seed).fingerprint} {float(effort)}"
+    fingerprint = hashlib.sha256(run.encode()).hexdigest()
+    file = CheckpointFile(checkpoint, KIND, subject.design.name, fingerprint)
+    with exclusive(checkpoint):
+        known: dict[str, Any] = file.read(dict, {})
+        with open_workers(subject, channel, workers, scheduler) as pool:
+            tasks = Tasks(pool, file, known, progress or (lambda share, stage: None))
+            try:
+                tasks.save()
+                yield tasks
+            finally:
+                subject.cancelled = True
+                tasks.save()
