@@ -1,140 +1,109 @@
 """`scwave floor` against counted errors, at the lowest rate that `ber` reaches in some minutes.
 
 `count` and `estimate` each do their half for the cases named after them, or for all, and keep it in
-floor_validation.json. With no argument the table is printed from that file. Counting takes about an
-hour on two cores. The estimate uses another seed than the count, and counts nothing at its point.
+floor_validation.json. With no argument the table is printed from that file. Each half takes about
+half an hour on two cores. The estimate has another seed than the count, and counts nothing at its
+point.
 """
 
 import json
+import shlex
+import subprocess
 import sys
-import time
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from verdicts import at_least
 
-from scwave.model import Channel, make_design
 from scwave.model.system.files import cache_root, locked, write_text
-from scwave.sim import floor, simulate
 
 TABLE = Path(__file__).with_suffix(".json")
 FAILURES = 30
 
-
-class Case(NamedTuple):
-    """A design's flags, and the channel at which `part` was expected to bind."""
-
-    part: str
-    channel: Channel
-    flags: dict[str, Any]
-
-
-def case(part: str, kind: Any, value: float, **flags: Any) -> Case:
-    return Case(part, Channel(kind, value), flags)
-
-
 DEVELOPED = {
-    "reference": case("stall", "awgn", 1.35),
-    "adaptive-bec": case(
-        "stall",
-        "bec",
-        0.405,
-        source="erasure",
-        lift=96,
-        length=200,
-        window=6,
-        iterations=10,
-        adaptive=True,
-    ),
-    "rate-0.8": case(
-        "residual", "awgn", 2.85, components=["1 1 1 1 1", "3 3 3 3 3"], length=100, window=4
-    ),
-    "three-bits-bsc": case(
-        "residual", "bsc", 0.05, length=30, window=3, iterations=3, message_bits=3, channel_bits=4
-    ),
-    "lift-14": case(
-        "trapping", "awgn", 4.3, protograph="3,1,1", lift=14, length=30, window=10, iterations=8
-    ),
-    "adaptive-rate-0.75": case(
-        "trapping",
-        "awgn",
-        4.25,
-        components=["1 1 1 1", "2 2 2 2"],
-        lift=64,
-        length=30,
-        window=6,
-        iterations=10,
-        adaptive=True,
-        message_bits=5,
-        channel_bits=6,
-    ),
-    "codewords-bec": case(
-        "trapping",
-        "bec",
-        0.39,
-        source="erasure",
-        protograph="3,1,1",
-        lift=128,
-        length=200,
-        iterations=12,
-        adaptive=True,
-    ),
+    "reference": "reference --ebn0 1.35",
+    "adaptive-bec": "erasure --lift 96 --length 200 --window 6 --iterations 10 --adaptive "
+    "--erasure 0.425",
+    "rate-0.8": "reference --component '1 1 1 1 1' --component '3 3 3 3 3' --length 100 "
+    "--window 4 --ebn0 2.85",
+    "three-bits-bsc": "reference --length 30 --window 3 --iterations 3 --message-bits 3 "
+    "--channel-bits 4 --crossover 0.05",
+    "lift-14": "reference --protograph 3,1,1 --lift 14 --length 30 --window 10 --iterations 8 "
+    "--ebn0 3.9",
+    "adaptive-rate-0.75": "reference --component '1 1 1 1' --component '2 2 2 2' --lift 64 "
+    "--length 30 --window 6 --iterations 10 --adaptive --message-bits 5 --channel-bits 6 "
+    "--ebn0 4",
+    "codewords-bec": "erasure --protograph 3,1,1 --lift 128 --length 200 --iterations 12 "
+    "--adaptive --erasure 0.39",
 }
 """The designs that were looked at while the method was worked out."""
-UNSEEN: dict[str, Case] = {}
-"""Those that were chosen after it was frozen."""
+UNSEEN = {
+    "degree-5-bsc": "reference --protograph 5,1,1 --lift 64 --length 120 --window 7 "
+    "--iterations 3 --message-bits 5 --channel-bits 6 --crossover 0.061",
+    "budget": "reference --component '1 1 1' --component '3 3 3' --lift 128 --length 24 "
+    "--window 6 --iterations 12 --adaptive --budget 60 --ebn0 2.22",
+    "short-window-bec": "erasure --lift 1024 --length 24 --window 3 --iterations 2 --erasure 0.33",
+    "rate-0.75": "reference --component '1 1 1 1' --component '3 3 3 3' --lift 1024 --length 16 "
+    "--window 3 --iterations 2 --message-bits 5 --channel-bits 6 --ebn0 3.35",
+    "clipped-adaptive": "reference --length 20 --window 6 --iterations 8 --adaptive "
+    "--message-bits 3 --offset 0 --llr-scale 0.9 --ebn0 4.2",
+    "block-code": "reference --component '3 3' --lift 64 --message-bits 6 --channel-bits 6 "
+    "--ebn0 4.6",
+    "width-3-bsc": "reference --component '1 1' --component '1 1' --component '1 1' --lift 48 "
+    "--length 16 --window 9 --message-bits 3 --channel-bits 3 --crossover 0.043",
+}
+"""Those that were chosen after it was frozen. A short run of the estimator chose their points."""
 CASES = DEVELOPED | UNSEEN
 
 
+def scwave(command: str, name: str, *more: str) -> Any:
+    words = [sys.executable, "-m", "scwave", command, *shlex.split(CASES[name]), *more, "--json"]
+    return json.loads(subprocess.run(words, check=True, stdout=subprocess.PIPE).stdout)
+
+
 def count(name: str) -> dict[str, Any]:
-    design, channel = make_design(**CASES[name].flags), CASES[name].channel
-    checkpoint = cache_root() / "floor-validation" / f"{name}.json"
-    point = simulate(design, channel, errors=FAILURES, seed=1, checkpoint=checkpoint).points[0]
+    checkpoint = str(cache_root() / "floor-validation" / f"{name}.json")
+    more = "--errors", str(FAILURES), "--noise-seed", "1", "--checkpoint", checkpoint
+    point = scwave("ber", name, *more)["points"][0]
     keys = "value", "frames", "frame_errors", "bits", "bit_errors", "ber", "ber_interval", "fer"
-    return {key: getattr(point, key) for key in keys}
+    return {key: point[key] for key in keys}
 
 
 def estimate(name: str) -> dict[str, Any]:
-    design, channel, start = make_design(**CASES[name].flags), CASES[name].channel, time.time()
-    found = floor(design, channel)
-    if channel.value in [point.value for point in found.counted]:
+    found = scwave("floor", name)
+    point = found["points"][0]
+    if point["value"] in [each["value"] for each in found["counted"]]:
         raise SystemExit(f"{name}: floor counted at the point under test")
     keys = "value", "ber", "ber_interval", "fer", "stall", "residual", "trapping", "binds"
-    print(f"{name}: {time.time() - start:.0f} s", *found.points[0].notes, flush=True)
-    return {key: getattr(found.points[0], key) for key in (*keys, "scaling_law")}
+    return {key: point[key] for key in (*keys, "residual_de", "scaling_law", "notes")}
 
 
 def show(table: dict[str, Any]) -> bool:
-    print("| Case | Channel | Failures | Counted BER | Estimated | Ratio | FER ratio | Binds |")
-    print("|---|---|---|---|---|---|---|---|")
+    print("| Case | Binds | Failures | Counted BER | Estimated | Ratio | Ratio of FER |")
+    print("|---|---|---|---|---|---|---|")
     close = {}
-    for name, each in CASES.items():
-        counted, estimated = (table.get(name, {}).get(half) for half in ("count", "estimate"))
-        if not (
-            counted and estimated and counted["value"] == estimated["value"] == each.channel.value
-        ):
-            print(f"| {name} | {each.channel} | not run |")
+    for name, line in CASES.items():
+        counted, estimated = (table.get(name, {}).get(half, {}) for half in ("count", "estimate"))
+        if not counted.get("value") == estimated.get("value") == float(line.split()[-1]):
+            print(f"| {name} | not run |")
             continue
         ber, fer = ((estimated[key] or 0) / counted[key] for key in ("ber", "fer"))
         if 1 / 3 <= ber <= 3:
             close[name] = estimated["binds"], counted["ber"]
         print(
-            f"| {name}{' (unseen)' * (name in UNSEEN)} | {each.channel} "
+            f"| {name}{' (unseen)' * (name in UNSEEN)} | {estimated['binds']} "
             f"| {counted['frame_errors']} | {counted['ber']:.1e} | {estimated['ber'] or 0:.1e} "
-            f"| {ber:.2f}{'' if name in close else ', a miss'} | {fer:.2f} | {estimated['binds']} |"
+            f"| {ber:.2f}{'' if name in close else ', a miss'} | {fer:.2f} |"
         )
     parts = [part for part, _ in close.values()]
-    return all(
-        [
-            at_least(f"within a factor of 3, of {len(CASES)}", len(close), 12),
-            at_least("of those, unseen", len(close.keys() & UNSEEN), 6),
-            *(
-                at_least(f"where {p} binds", parts.count(p), 4)
-                for p in ("stall", "residual", "trapping")
-            ),
-            at_least("at or below 1e-8", sum(ber <= 1e-8 for _, ber in close.values()), 4),
-        ]
-    )
+    met = [
+        at_least(f"within a factor of 3, of {len(CASES)}", len(close), 12),
+        at_least("of those, unseen", len(close.keys() & UNSEEN), 6),
+        at_least("at or below 1e-8", sum(ber <= 1e-8 for _, ber in close.values()), 4),
+    ]
+    for part in ("stall", "residual", "trapping"):
+        met.append(at_least(f"where the {part} part binds", parts.count(part), 4))
+    return all(met)
 
 
 def main(half: str = "", *names: str) -> bool:
