@@ -22,7 +22,13 @@ SLOW = (
     *("model/density/designs/test_tuning.py", "model/density/paper/"),
     *("released/test_stored_files.py", "released/test_surface.py::test_json_keys"),
     *("sim/montecarlo/test_buffering.py", "sim/montecarlo/test_workers.py"),
-    *("sim/rtl/", "sim/search/test_exploration.py", "sim/study/", "test_docs.py::test_examples"),
+    *(
+        "sim/rare/",
+        "sim/rtl/",
+        "sim/search/test_exploration.py",
+        "sim/study/",
+        "test_docs.py::test_examples",
+    ),
 )
 """How the tests are named that start an outside tool or take seconds. Others mark themselves."""
 

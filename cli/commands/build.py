@@ -21,12 +21,14 @@ if TYPE_CHECKING:
     from rich.table import Table
 
     from ...gen import Generated
+    from ...sim import Floor
     from ...sim.study.report import Cost, Report
     from ...sim.study.results import Study
     from ..report.tables import Sheet
 
 CORE = "core"
 """The folder, inside the report's, for what `generate` writes."""
+DEEP_BER = 1e-15
 _DEFAULTS = {
     "fer": 0.01,
     "effort": 1.0,
@@ -35,6 +37,7 @@ _DEFAULTS = {
     "target": "ecp5",
     "synthesize": False,
     "route": False,
+    "floor": False,
 }
 
 
@@ -66,6 +69,9 @@ def command(
         bool, Option("--route", help="Synthesize, place and route, for the clock. Takes minutes.")
     ] = False,
     as_json: Json = False,
+    deep: Annotated[
+        bool, Option("--floor", help="Add the estimated curve down to BER 1e-15. Takes minutes.")
+    ] = False,
 ) -> None:
     """Generate and verify a decoder, and report its throughput against the wave speed.
 
@@ -84,6 +90,7 @@ def command(
     from ...fpga.implementation.flow import CLOCK_GOAL_MHZ, check_request
     from ...gen import generate
     from ...gen.package import core_guard
+    from ...sim.rare.estimator import check_size
     from ...sim.study.report import Report
     from ...sim.study.run import study_design
     from ..report.folder import check_folder, report_files
@@ -93,6 +100,8 @@ def command(
         check_request(device, route, CLOCK_GOAL_MHZ, 1)
     folder = output or Path("build", _folder_name(decoder.name))
     check_folder(folder)
+    if deep:
+        check_size(decoder)
     made: list[Generated] = []
     core: dict[str, bytes] = {}
 
@@ -120,9 +129,10 @@ def command(
         )
     options: dict[str, object] = {"fer": fer, "effort": effort, "noise-seed": noise_seed}
     options |= {"simulator": simulator, "target": target, "synthesize": synthesize, "route": route}
-    again = _command_line(design, points, options)
+    again = _command_line(design, points, options | {"floor": deep})
     costs = _costs(decoder, study, device.name, synthesize or route, route)
-    report = Report(f"scwave {__version__}", again, study, costs)
+    curve = _deep_curve(decoder, study, effort) if deep else None
+    report = Report(f"scwave {__version__}", again, study, costs, curve)
     files = report_files(report, folder)
     write_all(core_guard(folder / CORE).changes(core, prune=True) | files)
     _show(report, made[0], folder / CORE, list(files), as_json)
@@ -143,6 +153,21 @@ def _command_line(design: DesignOptions, points: PointOptions, options: dict[str
         if value != _DEFAULTS[name]:
             words += [f"--{name}"] if value is True else [f"--{name}", str(value)]
     return shlex.join(["scwave", "build", *words, "-o", "again"])
+
+
+def _deep_curve(design: Design, study: "Study", effort: float) -> "Floor":
+    from ...sim import floor
+
+    with progress("Estimating the floor", total=1) as bar:
+        return floor(
+            design,
+            ber=DEEP_BER,
+            kind=study.channel,
+            between=3,
+            effort=effort,
+            seed=study.seed,
+            progress=lambda share, stage: bar.update(share, detail=stage),
+        )
 
 
 def _costs(
@@ -176,6 +201,7 @@ def _show(
     report: "Report", made: "Generated", core: Path, files: list[Path], as_json: bool
 ) -> None:
     from ..report import tables
+    from ..views.floor_tables import floor_verdict
 
     def shown(sheet: "Sheet") -> "Table":
         short = {tables.RTL: "RTL"}
@@ -195,6 +221,7 @@ def _show(
         + ("\nv is in positions per layered iteration." if study.wave else ""),
         shown(tables.variant_sheet(study)),
         shown(tables.cost_sheet(report)),
+        facts(floor_verdict(report.floor)) if report.floor else None,
         shown(tables.check_sheets(study)[0]) if study.checks else None,
         "Flagged frames include cut-off ones around each measurement." if study.checks else None,
         "\n".join(study.notes) or None,

@@ -101,20 +101,27 @@ def command(
         Path, flag("DIR", "Folder for design files and plot (default: designs).", "-o", "--output")
     ] = Path("designs"),
     as_json: Json = False,
+    ber: Annotated[
+        float | None, flag("RATE", "Highest bit error rate, as 1e-15, instead of --fer.")
+    ] = None,
 ) -> None:
     """Search for designs that meet a requirement.
 
     Density evolution and the cost estimate rate each protograph, word width, window, I, Z, L and
-    lane count; Monte Carlo confirms the best. The first choice is the cheapest design that fits, or
-    the fastest if no throughput is asked for. If nothing fits, the exit status is 1.
+    lane count; Monte Carlo confirms the best, or `floor` does with --ber. The first choice is the
+    cheapest design that fits, or the fastest if no throughput is asked for. If nothing fits, the
+    exit status is 1.
 
     Examples:
       scwave explore --rate 1/2 --ebn0 1.5 --throughput 100 --target ECP5-85F
+      scwave explore --rate 1/2 --ebn0 2 --ber 1e-15 --throughput 100
       scwave explore --rate 3/4 --erasure 0.2 --latency 50 --target XC7A35T
     """
     channels = points.channels()
     if len(channels) > 1:
         raise InputError(f"explore takes one operating point, not {len(channels)}: give the worst")
+    if ber is not None and fer != 0.01:
+        raise InputError(f"--fer {fer:g} has no effect with --ber: give one of them")
     wanted = None if rate is None else _rate(rate)
     # A folder without a ledger may hold the plot of a search that its design files tell of.
     searched = any(output.glob("dv*-z*-l*-w*-p*.toml"))
@@ -138,6 +145,7 @@ def command(
         rate_loss=rate_loss,
         clock_mhz=clock,
         margin=margin,
+        bit_error_rate=ber,
     )
 
     from ...sim import explore

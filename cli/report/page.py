@@ -14,6 +14,8 @@ from ...model.density import TARGET
 from ...model.system.text import printable
 from ...sim.study.report import KIND, Report
 from ...sim.study.results import Study, Variant
+from ..views.floor_plot import floor_figure
+from ..views.floor_tables import floor_notes, floor_verdict
 from ..views.style import picture, plot_style
 from . import pictures, plots, tables
 
@@ -34,6 +36,7 @@ def page_text(report: Report) -> str:
     templates = environment(Path(__file__).with_name("templates"), autoescape=True)
     with plot_style():
         images = {name: _address(figure) for name, figure in _figures(study, settings).items()}
+        images["floor"] = _address(floor_figure(report.floor)) if report.floor else None
     return templates.get_template("report.html.jinja").render(
         kind=KIND,
         report=report,
@@ -47,6 +50,8 @@ def page_text(report: Report) -> str:
         comparisons=_comparisons(study),
         images=images,
         tables=tables,
+        floor_notes=floor_notes,
+        floor_verdict=floor_verdict,
         exponent=round(math.log10(TARGET)),
         at=lambda value: Channel(study.channel, value),
     )

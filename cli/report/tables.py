@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 from ...model.channel import LABELS
 from ...model.density.search import loss
+from ...sim.rare.results import Floor
 from ...sim.study.report import Cost, Report
 from ...sim.study.results import SpeedPoint, Study, Variant
+from ..views.floor_tables import RATE_COLUMNS, rate_row
 
 PREDICTED, MODELLED, RTL = "predicted", "modelled", "simulated in RTL"
 ESTIMATED, SYNTHESIZED = "estimated", "synthesized"
@@ -131,6 +133,13 @@ def gap_sheet(study: Study) -> Sheet | None:
         [(name, "") for name in ("Step", "Limit", "Loss", "")],
         rows,
     )
+
+
+def floor_sheet(found: Floor) -> Sheet:
+    """The estimated error rates, with their parts."""
+    names = SYMBOLS[found.points[0].channel], *RATE_COLUMNS
+    rows = list(map(rate_row, found.points))
+    return Sheet("Estimated, not counted", [(name, "") for name in names], rows)
 
 
 def cost_sheet(report: Report) -> Sheet:

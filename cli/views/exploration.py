@@ -13,7 +13,7 @@ from ...fpga import Device
 from ...model.channel import LABELS
 from ...model.density.search import loss
 from ...sim.search.exploration import Exploration, Obstacle
-from ...sim.search.requirement import Candidate, Requirement
+from ...sim.search.requirement import Candidate, Requirement, Trial
 from ..output import table
 from .style import blank, plot_style, save_figure
 
@@ -59,8 +59,8 @@ def describe(
         title = f"{len(shown)} of {len(found.front):,} designs on the Pareto front"
     source = "as given" if requirement.clock_mhz else "an estimate less the margin"
     notes = [
-        f"{LABELS[requirement.channel.kind].symbol} is what a design is predicted to need for a "
-        f"frame error rate of {requirement.frame_error_rate:g}; it sets the coding gain.",
+        f"{LABELS[requirement.channel.kind].symbol} is what a design is predicted to need for "
+        f"{requirement.error_rate_words}; it sets the coding gain.",
         f"Cost is the mean share of the LUTs and block RAMs at hand, estimated for {device.name}.",
         f"Mb/s and µs are at {shown[0].clock_mhz:.0f} MHz, {source}.",
     ]
@@ -75,11 +75,12 @@ def describe(
     parts.append("\n".join(notes))
     if obstacle:
         return [_why_not(found, obstacle), *parts, f"Design file: {files[0]}"]
+    check = "floor" if requirement.bit_error_rate else "ber"
     first, channel = shlex.quote(str(files[0])), requirement.channel
     return [
         *parts,
         f"Design files and {plot and plot.name} are in {files[0].parent}. For the first choice:\n"
-        f"  scwave ber {first} {LABELS[channel.kind].flag} {channel.value:g}\n"
+        f"  scwave {check} {first} {LABELS[channel.kind].flag} {channel.value:g}\n"
         f"  scwave synth {first} --target {device.name} --route\n"
         f"  scwave build {first} -o out",
     ]
@@ -109,8 +110,7 @@ def front_figure(found: Exploration) -> Figure:
     kind = requirement.channel.kind
     axes.set(
         title=f"Pareto front at rate {requirement.rate:.3g}; the dotted lines are the requirement",
-        xlabel=f"{LABELS[kind].heading} for a frame error rate of "
-        f"{requirement.frame_error_rate:g}, predicted",
+        xlabel=f"{LABELS[kind].heading} for {requirement.error_rate_words}, predicted",
         ylabel="Mb/s, estimated",
         yscale="log",
     )
@@ -169,11 +169,21 @@ def _figures(candidates: Sequence[Candidate], requirement: Requirement) -> Table
             (
                 *(number, _needs(candidate, requirement), speed, _three_digits(candidate.latency)),
                 *(candidate.luts, candidate.block_rams, f"{candidate.cost:.0%}"),
-                trial and f"{trial.frame_errors} of {trial.frames:,}, {trial.verdict}",
+                trial and f"{_trial_words(trial)}, {trial.verdict}",
             )
         )
     columns = ["#", LABELS[requirement.channel.kind].symbol, "Mb/s", "µs", "LUTs", "RAMs", "Cost"]
-    return table([*columns, "Failed frames"], rows)
+    return table(
+        [*columns, "BER by floor" if requirement.bit_error_rate else "Failed frames"], rows
+    )
+
+
+def _trial_words(trial: Trial) -> str:
+    if trial.frames:
+        return f"{trial.frame_errors} of {trial.frames:,}"
+    if trial.ber is None:
+        return "not converged"
+    return f"< {trial.bound:.0e}" if trial.ber < trial.bound / 100 else f"{trial.ber:.0e}"
 
 
 def _why_not(found: Exploration, obstacle: Obstacle) -> str:

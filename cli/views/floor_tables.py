@@ -7,7 +7,7 @@ from ...model.channel import LABELS
 from ...sim.rare.results import Floor, FloorPoint
 from ..output import facts, table
 
-UNCONVERGED = "not converged"
+UNKNOWN = "see note"
 
 
 def floor_tables(found: Floor) -> list[Table | str | None]:
@@ -20,7 +20,6 @@ def floor_tables(found: Floor) -> list[Table | str | None]:
         for p in found.points
         for c in p.classes
     ]
-    notes = [f"At {p.operating_point}, {note}." for p in found.points for note in p.notes]
     return [
         facts(head, title=f"Error rates of {found.name}: estimated, not counted"),
         table([heading, *RATE_COLUMNS], map(rate_row, found.points)),
@@ -32,8 +31,8 @@ def floor_tables(found: Floor) -> list[Table | str | None]:
         table([heading, "(a,b)", "Kind", "Per position", "BER"], classes, "Dominant trapping sets")
         if classes
         else None,
-        "\n".join([search_words(found), *notes, *found.notes]),
-        _verdict(found),
+        "\n".join(floor_notes(found)),
+        facts(verdict) if (verdict := floor_verdict(found)) else None,
     ]
 
 
@@ -53,14 +52,15 @@ def rate_row(point: FloorPoint) -> list[str]:
     ]
 
 
-def search_words(found: Floor) -> str:
-    """How far the search for sets went."""
-    sizes = ", ".join(map(str, found.searched))
-    return (
-        "The trapping part is a lower estimate: larger sets were not searched for.\n"
+def floor_notes(found: Floor) -> list[str]:
+    """How far the search for sets went, and whatever else a reader must know."""
+    return [
+        "The trapping part is a lower estimate: larger sets were not searched for.",
         f"With b = 0 to {len(found.searched) - 1} unsatisfied checks, the search is complete up to "
-        f"a = {sizes} bits."
-    )
+        f"a = {', '.join(map(str, found.searched))} bits.",
+        *(f"At {point.operating_point}, {note}." for point in found.points for note in point.notes),
+        *found.notes,
+    ]
 
 
 def _stall_row(point: FloorPoint) -> list[object]:
@@ -75,8 +75,9 @@ def _stall_row(point: FloorPoint) -> list[object]:
     ]
 
 
-def _verdict(found: Floor) -> Table | None:
-    rows: dict[str, object] = {}
+def floor_verdict(found: Floor) -> dict[str, str]:
+    """The operating point if one was sought, and what binds."""
+    rows = {}
     if found.target is not None:
         at = found.value is not None and Channel(found.points[0].channel, found.value)
         rows[f"BER {found.target:g}"] = f"at {at}, estimated" if at else "not reached"
@@ -87,12 +88,12 @@ def _verdict(found: Floor) -> Table | None:
         where = "" if found.value is not None else f", at {found.points[-1].operating_point}"
         rows["What binds"] = f"the {found.binds} part{where}"
         rows["What moves it"] = found.advice.replace(". ", ".\n")
-    return facts(rows) if rows else None
+    return rows
 
 
 def _rate(rate: float | None, interval: tuple[float, float] | None) -> str:
     if rate is None or interval is None:
-        return UNCONVERGED
+        return UNKNOWN
     return f"{rate:.1e}" if rate else f"< {interval[1]:.0e}" if interval[1] else "none found"
 
 

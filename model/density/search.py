@@ -78,6 +78,15 @@ def check_target(target: float) -> None:
         )
 
 
+def check_ber(ber: float) -> None:
+    """Refuse a bit error rate that is not resolved, or that is better counted."""
+    if not DEEPEST <= ber <= 1e-4:
+        raise InputError(
+            f"bit error rate {ber:g} is out of range: give one from {DEEPEST:g} to 1e-4, and count "
+            "higher ones with 'scwave ber'"
+        )
+
+
 def first_guess(kind: Kind, rate: float) -> float:
     """About where good codes of this rate have their thresholds."""
     rate = min(max(rate, 0.05), 0.98)

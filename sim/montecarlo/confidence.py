@@ -52,14 +52,14 @@ def mean_interval(repeats: ArrayLike) -> tuple[float, float]:
     """The interval for the mean of two or more independent estimates of a small rate.
 
     Such estimates are skewed: most are too low and a few much too high. So this too is a gamma
-    interval, whose upper end allows for one more repeat as large as the largest.
+    interval, whose upper end allows for one more repeat, three times as far out as the largest.
     """
     values = np.asarray(repeats, dtype=np.float64)
     if (mean := values.mean()) <= 0:
         return 0.0, 0.0
     shares, freedom = values / values.sum(), len(values) - 1
     variance = np.asarray(max(shares.var(ddof=1) * len(values), 1e-8))
-    extra = shares.max() - shares.mean()
+    extra = 3 * (shares.max() - shares.mean())
     low = _gamma_quantile(np.ones(()), variance, freedom, TAIL)
     high = _gamma_quantile(np.asarray(1 + extra), variance + extra**2, freedom, 1 - TAIL)
     return float(min(low, 1) * mean), float(max(high, 1) * mean)

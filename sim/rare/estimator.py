@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model import Channel, InputError, limits
+from ...model import Channel, Design, InputError, limits
 from ...model.codes import encoder_for
 from ...model.codes.absorbing import SetClass, find_sets, unavoidable_codewords
 from ...model.density import residual_error_rate
+from ...model.density.designs.scaling import LOST_BER
 from ..montecarlo.confidence import mean_interval
 from ..montecarlo.curve import Interval
 from . import stall, trapping
@@ -32,6 +33,8 @@ _STALL_ROUNDS, _TRAPPING_ROUNDS = (8, 4), (12, 12, 24)
 """The independent repeats in each round."""
 _NEGLIGIBLE = 0.03
 """A part below this share of the rest need not be resolved."""
+_SATURATED = 0.2
+"""Past this share of a frame lost, stalls no longer add up in proportion to its length."""
 _LISTED = 6
 
 
@@ -109,6 +112,10 @@ class Estimator:
             elif not part.converged:
                 values[name] = None
                 notes.append(f"the {name} part has not converged: raise --effort")
+        extended = stall.simulated_length(design) < design.chain.length
+        if extended and stalled.ber > _SATURATED * LOST_BER[channel.kind]:
+            values["stall"] = None
+            notes.append("too many frames stall for short ones to stand in: count them with ber")
         law = self.law.ber(channel.value) if self.law else None
         resolved = stalled.ber > max(guess / 2, enough)
         if self.law and resolved and not self.law.agrees(channel.value, stalled.ber):
@@ -178,7 +185,7 @@ class Estimator:
             batches += self._batches(channel, sets, mix, frames, turn, count)
             rates = np.array([each.ber for each in batches])
             low, high = mean_interval(rates)
-            if high < max(enough, 2 * low):
+            if high < max(enough, 2.5 * low):
                 break
         hits = sum(each.hits for each in batches)
         shares = np.bincount(sets.classes, np.mean([b.shares for b in batches], axis=0).sum(axis=1))
@@ -223,14 +230,13 @@ class Estimator:
             found += repeats(size, range(len(found), len(found) + count))
             stalled, residual = _split(found, left, trapped)
             total = stalled.ber + residual.ber + trapped.ber
-            if stalled.interval[1] < max(enough, 2.5 * total):
+            if stalled.interval[1] < max(enough, 4 * total):
                 break
         return stalled, residual
 
 
-def check_size(subject: Subject) -> None:
+def check_size(design: Design) -> None:
     """Refuse a design whose simulated frames would not fit in memory by the hundred."""
-    design = subject.design
     length = stall.simulated_length(design)
     if length * design.chain.position_bits > limits.FLOOR_BITS:
         cause = ", since a budget is spent over the whole frame" * bool(design.schedule.budget)

@@ -15,7 +15,7 @@ from ...model import Channel, Design, InputError
 from ...model.channel import Kind
 from ...model.codes import encoder_for
 from ...model.density import design_threshold
-from ...model.density.designs.scaling import finite_length_loss
+from ...model.density.designs.scaling import LOST_BER, finite_length_loss
 from ...model.density.search import improved, loss
 from ..montecarlo.curve import ErrorRate
 from .stretch import FEW_BITS
@@ -23,8 +23,6 @@ from .stretch import FEW_BITS
 ERRORS = 40
 """The failed frames at which a count ends."""
 _MOST_POINTS = 12
-_LOST_BER = {"awgn": 0.05, "bsc": 0.05, "bec": 0.2}
-"""About what a lost wave leaves. The law's predictions hardly depend on it."""
 
 
 class Law(NamedTuple):
@@ -76,7 +74,7 @@ def count_waterfall(
 
 def fit(design: Design, kind: Kind, counted: tuple[ErrorRate, ...]) -> Law | None:
     """The line through the three lowest counts that are mostly bursts; None without two such."""
-    k, length, lost = encoder_for(design.code).k, design.chain.length, _LOST_BER[kind]
+    k, length, lost = encoder_for(design.code).k, design.chain.length, LOST_BER[kind]
     usable = [
         point
         for point in counted

@@ -20,8 +20,8 @@ _STEPS = {"awgn": 0.01, "bec": 0.002, "bsc": 0.003}
 """The resolution: in dB, or as a share of the probability."""
 _REACH = {"awgn": 1_000, "bec": 4_000, "bsc": 4_000}
 """Steps past the waterfall after which no channel is tried."""
-_FLOOR_SLOPE = 0.004
-"""A first guess at how far Q⁻¹ of a floor's error rate rises with each step."""
+_FLOOR_SLOPE, _STALL_SLOPE = 0.006, 0.02
+"""First guesses at how far Q⁻¹ of an error rate rises with each step."""
 
 
 def channel_at(kind: Kind, step: float) -> Channel:
@@ -43,7 +43,7 @@ def find_operating_point(
     estimator: Estimator, kind: Kind, target: float
 ) -> tuple[FloorPoint | None, list[FloorPoint], list[str]]:
     """The worst channel found to reach `target`, if any; every point estimated; and notes."""
-    design, law = estimator.subject.design, estimator.law
+    design = estimator.subject.design
     start = step_of(Channel(kind, first_guess(kind, code_rate(design))))
     best = start + _REACH[kind]
     residuals: dict[float, float] = {}
@@ -58,50 +58,68 @@ def find_operating_point(
         channel = channel_at(kind, min(residuals, key=residuals.__getitem__))
         note = f"The residual part alone stays above {target:g} on every channel tried."
         return None, [estimator.point(channel, target / 30)[0]], [note]
-    points: dict[float, FloorPoint] = {}
-    heights: dict[float, float] = {}
-    goal = _height(target)
+    search = _Search(estimator, kind, target)
+    good = narrow(search.cut, best, first - 1, 1)[0]
+    found, notes = search.points.get(good), search.notes
+    if not (found and search.heights[good] >= search.goal):
+        found, notes = None, [*notes, f"No channel that was tried reaches {target:g}."]
+    elif found.ber is None:
+        notes.append(f"{target:g} may be reached at {found.operating_point}, but see its note.")
+        found = None
+    return found, list(search.points.values()), notes
 
-    def crossing() -> float:
-        """Where Q⁻¹ of the rate reaches the target's, by a line through the nearest points."""
-        near = sorted(heights, key=lambda step: abs(heights[step] - goal))[:2]
-        if not near:
-            value = law.value(target) if law else None
-            inside = value is not None and (abs(value) < 50 if kind == "awgn" else 0 < value < 0.5)
-            return step_of(Channel(kind, value)) if value and inside else first
-        slope = _FLOOR_SLOPE
-        if law and points[near[0]].binds in ("stall", None):
-            worse, better = (channel_at(kind, near[0] + more).value for more in (0, 5))
-            slope = max(law.slope * (better - worse) / 5, slope)
-        if len(near) == 2 and abs(heights[near[0]] - heights[near[1]]) > 0.2:
-            slope = max((heights[near[0]] - heights[near[1]]) / (near[0] - near[1]), slope / 4)
-        return near[0] + (goal - heights[near[0]]) / slope
 
-    def cut(good: float, bad: float) -> tuple[float, float] | None:
-        step = min(max(math.ceil(crossing() - 0.2), bad + 1), good)
-        if step in points or (good in points and heights[good] < _height(target / 1.5)):
+class _Search:
+    """Cuts where Q⁻¹ of the error rate, its *height*, is expected to reach the target's."""
+
+    def __init__(self, estimator: Estimator, kind: Kind, target: float) -> None:
+        self.estimator, self.kind, self.target, self.goal = estimator, kind, target, _height(target)
+        self.points: dict[float, FloorPoint] = {}
+        self.heights: dict[float, float] = {}
+        self.notes: list[str] = []
+
+    def cut(self, good: float, bad: float) -> tuple[float, float] | None:
+        heights, target = self.heights, self.target
+        step = min(max(math.ceil(self._crossing(good, bad) - 0.2), bad + 1), good)
+        if good in heights and (step == good or heights[good] < _height(target / 1.5)):
             return None
-        if len(points) == MOST_POINTS:
-            notes.append(f"The search ended after {MOST_POINTS} points, before it had settled.")
+        if len(heights) == MOST_POINTS:
+            self.notes.append(
+                f"The search ended after {MOST_POINTS} points, before it had settled."
+            )
             return None
-        points[step], guess = estimator.point(channel_at(kind, step), target / 30)
-        heights[step] = _height(max(guess, target / 100))
+        point, guess = self.estimator.point(channel_at(self.kind, step), target / 30)
+        bound = point.stall_interval[1] if point.stall == 0 and point.stall_interval else 0
+        self.points[step], heights[step] = point, _height(min(max(guess, bound / 30, 1e-40), 0.4))
         if guess <= target:
             return step, bad
-        if bad in heights and step > bad + 20 and heights[step] < heights[bad] and good == best:
+        if good not in heights and step > bad + 20 and heights[step] < heights.get(bad, 0):
             return None  # Better channels make it worse.
         return good, step
 
-    notes = list[str]()
-    good = narrow(cut, best, first - 1, 1)[0]
-    found = points.get(good)
-    if found and heights[good] >= goal and found.ber is not None:
-        return found, list(points.values()), notes
-    if found and heights[good] >= goal:
-        notes.append(f"{target:g} may be reached at {found.operating_point}, but see its note.")
-    else:
-        notes.append(f"No channel that was tried reaches {target:g}.")
-    return None, list(points.values()), notes
+    def _crossing(self, good: float, bad: float) -> float:
+        heights, law = self.heights, self.estimator.law
+        if not heights:
+            value = law.value(self.target) if law else 0
+            usable = value and (abs(value) < 50 if self.kind == "awgn" else 0 < value < 0.5)
+            return step_of(Channel(self.kind, value)) if usable else bad
+        near = bad if bad in heights else good
+        stalls = self.points[near].binds in ("stall", None)
+        slope = _STALL_SLOPE if stalls else _FLOOR_SLOPE
+        if stalls and law:
+            worse, better = (channel_at(self.kind, near + more).value for more in (0, 5))
+            slope = max(law.slope * (better - worse) / 5, _FLOOR_SLOPE)
+        # A line through two points holds only if the same part binds at both.
+        others = [s for s in heights if abs(heights[s] - heights[near]) > 0.15]
+        alike = [s for s in others if self.points[s].binds == self.points[near].binds]
+        if alike:
+            other = good if good in alike else min(alike, key=lambda step: abs(step - near))
+            slope = max((heights[other] - heights[near]) / (other - near), slope / 4)
+        crossing = near + (self.goal - heights[near]) / slope
+        if near == bad and good in heights:  # The curve bends down, so it crosses before its chord.
+            share = (self.goal - heights[bad]) / max(heights[good] - heights[bad], 1e-9)
+            return min(crossing, bad + share * (good - bad))
+        return crossing
 
 
 def coding_gain(channel: Channel, rate: float, ber: float) -> tuple[float, float] | None:

@@ -39,9 +39,9 @@ class FloorPoint:
     """The estimates at one operating point.
 
     `stall`, `residual` and `trapping` add up to `ber`. A part is None if its method has not
-    converged, and the totals then are too. It is 0 if it is too small to matter or to be resolved;
-    its interval then ends at a bound. `residual_de` is the residual part as Z grows without bound,
-    and `scaling_law` the stall part as the counts in the waterfall predict it.
+    converged or does not apply, and the totals then are too. It is 0 if it is too small to matter
+    or to be resolved; its interval then ends at a bound. `residual_de` is the residual part as Z
+    grows without bound, and `scaling_law` the stall part as the counts in the waterfall predict it.
     """
 
     channel: Kind

@@ -10,14 +10,14 @@ from ...model import Channel, Design, InputError, design_text, limits
 from ...model.channel import Kind
 from ...model.codes import encoder_for
 from ...model.decoder import code_rate
-from ...model.density.search import DEEPEST, loss
+from ...model.density.search import check_ber, loss
 from ...model.errors import require_effort, require_integer
 from ..montecarlo.curve import ErrorRate
 from ..montecarlo.simulation import simulate
 from . import law
 from .estimator import Estimator, check_size
 from .operating import advice, channel_at, coding_gain, find_operating_point, step_of
-from .results import Floor
+from .results import Floor, FloorPoint
 from .stretch import Subject, decoding_work
 from .tasks import Progress, open_tasks
 
@@ -80,7 +80,8 @@ def floor(
     given = list(dict.fromkeys([channels] if isinstance(channels, Channel) else channels))
     kind = kind or (given[0].kind if given else "bec" if design.for_erasures else "awgn")
     _check_request(given, ber, kind, between, effort)
-    check_size(subject := Subject(design, seed))
+    check_size(design)
+    subject = Subject(design, seed)
     where: dict[str, Any] = {"workers": workers, "scheduler": scheduler}
     with open_tasks(
         subject, Channel(kind, 0), effort, checkpoint=checkpoint, progress=progress, **where
@@ -138,13 +139,17 @@ def floor(
     )
 
 
-def check_ber(ber: float) -> None:
-    """Refuse a bit error rate that is not resolved, or that is better counted."""
-    if not DEEPEST <= ber <= 1e-4:
-        raise InputError(
-            f"bit error rate {ber:g} is out of range: give one from {DEEPEST:g} to 1e-4, and count "
-            "higher ones with 'scwave ber'"
-        )
+def floor_point(
+    design: Design, channel: Channel, ber: float, effort: float, seed: int, workers: int
+) -> tuple[FloorPoint, float]:
+    """`floor` at one point, as far as it takes to tell whether the design reaches `ber` there.
+
+    Also returns the best guess at the total, which is a lower one once it is above `ber`.
+    """
+    check_size(design)
+    subject = Subject(design, seed)
+    with open_tasks(subject, channel, effort, workers=workers) as tasks:
+        return Estimator(subject, tasks, effort).point(channel, ber / 30, give_up=ber)
 
 
 def _check_request(

@@ -76,7 +76,8 @@ class Lag:
         # The chance that a bit's own noise outweighs all its messages, for each sum of those.
         tie, masses = 1.0 if channel.kind == "bec" else 0.5, stretch.masses
         self._outweighs = np.concatenate([[1], (np.cumsum(masses) - (1 - tie) * masses)[::-1], [0]])
-        self.raw_error_rate = float(self._outweighs[len(masses) // 2 + 1])
+        sent = stretch.sent.mean()
+        self.raw_error_rate = float(sent * self._outweighs[len(masses) // 2 + 1] + (1 - sent) * tie)
 
     def moved(self, noise: Noise, share: float) -> Noise:
         """Some frames slide by a position instead, so that the trouble wanders along the chain."""
@@ -139,6 +140,8 @@ class Lag:
         results, length, window = level.results, self.stretch.length, self.window
         errors, more = results[:, _ERRORS].copy(), self.design.chain.length - length
         first, stop = (length - window) // 2, length - 2 * window
+        if self.design.chain.width == 1:  # Blocks that are not coupled are all alike.
+            first, stop = 0, length
         middle = (first <= results[:, _ONSET]) & (results[:, _ONSET] < stop)
         copies = 1 + middle * more / max(stop - first, 1)
         lost = (results[:, _LOST] > 0) & (results[:, _ONSET] < stop)

@@ -74,7 +74,7 @@ def explore(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> Exploration:
-    """Search by density evolution and `cost`, then try the best designs by Monte Carlo.
+    """Search by density evolution and `cost`, then try the best designs in simulation.
 
     The first choice is the cheapest design that fits, or the fastest if no throughput is required.
 
@@ -85,7 +85,8 @@ def explore(
     count, confirm
         How many designs of the front to return, and how many of those to simulate.
     seconds, seed
-        The time limit and the noise seed of each simulation.
+        The time limit and the noise seed of each simulation. For a required bit error rate, `floor`
+        gets an effort of `seconds` / 100 instead.
     workers
         Threads; by default one for each core.
     progress
@@ -150,7 +151,7 @@ def _choose(
         waiting = [index for index in order[:confirm] if front[index].trial is None]
         if not waiting:
             return tuple(front), tuple(front[index] for index in order)
-        report("Monte Carlo", 1 - len(waiting) / confirm)
+        report("floor" if requirement.bit_error_rate else "Monte Carlo", 1 - len(waiting) / confirm)
         trials.run(front[waiting[0]])
 
 

@@ -7,7 +7,8 @@ from fractions import Fraction
 from typing import NamedTuple, Protocol
 
 from ...model import Arithmetic, Channel, Design, InputError, Protograph, limits
-from ...model.density.search import loss
+from ...model.density.designs.scaling import LOST_BER
+from ...model.density.search import check_ber, loss
 from ...model.errors import require_integer
 
 RESOURCES = ("luts", "flip_flops", "block_rams")
@@ -51,6 +52,9 @@ class Requirement:
         The clock to reckon with, instead of the cost function's.
     margin
         The share of the resources, and of the cost function's clock, that is kept in reserve.
+    bit_error_rate
+        The most information bits that may be wrong, from 1e-18 to 1e-4. If it is given, it takes
+        the place of `frame_error_rate`, and designs are tried by `floor`.
     """
 
     rate: float
@@ -65,6 +69,7 @@ class Requirement:
     rate_loss: float = 0.02
     clock_mhz: float | None = None
     margin: float = 0.15
+    bit_error_rate: float | None = None
 
     def __post_init__(self) -> None:
         for name, low, high in (
@@ -81,9 +86,26 @@ class Requirement:
                 raise InputError(
                     f"{name} {value:g} is out of range: give a number from {low:g} to {high:g}"
                 )
+        if self.bit_error_rate is not None:
+            check_ber(self.bit_error_rate)
         for name in (*RESOURCES, "frame_bits"):
             if getattr(self, name) is not None:
                 require_integer(name, getattr(self, name), 1, limits.FRAME_BITS)
+
+    @property
+    def stalls(self) -> float:
+        """The share of the frames in which the wave may be lost."""
+        if self.bit_error_rate is None:
+            return self.frame_error_rate
+        # Half of the errors are left to the floors, and a stall loses half a frame on average.
+        return self.bit_error_rate / LOST_BER[self.channel.kind]
+
+    @property
+    def error_rate_words(self) -> str:
+        """The required error rate, for a sentence."""
+        if self.bit_error_rate is None:
+            return f"a frame error rate of {self.frame_error_rate:g}"
+        return f"a bit error rate of {self.bit_error_rate:g}"
 
     @property
     def fraction(self) -> Fraction:
@@ -145,10 +167,14 @@ class Space:
 
 
 class Trial(NamedTuple):
-    """A Monte Carlo run at the required operating point.
+    """A simulation at the required operating point.
 
     `verdict` is "confirmed" if the upper end of the 95% interval, `bound`, meets the requirement;
     "rejected" if the run could no longer show that; and "undecided" if its time ran out.
+
+    For a required bit error rate no frames are counted. `ber` is then the estimate of `floor`, and
+    `binds` its largest part. The design is rejected if `ber` is too high, and undecided if only
+    `bound` is, or if the estimate has not converged.
     """
 
     verdict: str
@@ -156,6 +182,8 @@ class Trial(NamedTuple):
     frame_errors: int
     bound: float
     mean_iterations: float
+    ber: float | None = None
+    binds: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -169,7 +197,7 @@ class Candidate:
     rate
         After termination.
     threshold, needs
-        Channel values: by density evolution, and for the required frame error rate at this size.
+        Channel values: by density evolution, and for the required error rate at this size.
     mean_iterations
         Per step at the required operating point; measured if there is a `trial`.
     exchange_cycles, iteration_cycles, latency_cycles

@@ -14,7 +14,7 @@ import numpy as np
 from ...model import Arithmetic, Design, InputError, Protograph, Schedule, limits
 from ...model.codes import lift_protograph
 from ...model.density import Threshold, design_threshold, tune_arithmetic
-from ...model.density.search import loss
+from ...model.density.search import DEEPEST, loss
 from .requirement import Requirement, Space
 
 _DEGREES = (3, 4, 5)
@@ -24,17 +24,23 @@ _SHORTEST = 20
 """A shorter chain spends too many of its steps on termination."""
 _LENGTH = 50
 """Longer chains have the threshold of this one, to well within what finite size costs."""
+_RESIDUAL_SHARE = 0.2
+"""Of a required bit error rate, for density evolution. A finite Z leaves more than that says."""
 TARGET = 1e-9
 """The bit error probability asked of density evolution, so that a frame feels no floor."""
 
 
 class Family(NamedTuple):
-    """Designs that differ only in Z, L and lanes. `threshold` is at the rate before termination."""
+    """Designs that differ only in Z, L and lanes. Thresholds are at the rate before termination.
+
+    `deep` is the threshold of the residual errors, for a required bit error rate below `TARGET`.
+    """
 
     protograph: Protograph
     arithmetic: Arithmetic
     schedule: Schedule
     threshold: Threshold
+    deep: Threshold | None = None
 
 
 def complete(space: Space, requirement: Requirement) -> Space:
@@ -112,11 +118,15 @@ def _families(
 ) -> list[Family]:
     kind, tolerance = requirement.channel.kind, _TOLERANCES[requirement.channel.kind]
     code = lift_protograph(protograph, space.lifts[-1], min(space.lengths[-1], _LENGTH))
+    deep = max(_RESIDUAL_SHARE * (requirement.bit_error_rate or 1), DEEPEST)
+    targets = (TARGET, deep) if deep < TARGET else (TARGET,)
     if kind == "bec":
         arithmetic = Arithmetic(*widths, offset=0)
     else:
         typical = Schedule(max(6, 2 * code.width), 3)
-        arithmetic = tune_arithmetic(code, typical, message_bits=widths[0], channel_bits=widths[1])
+        arithmetic = tune_arithmetic(
+            code, typical, message_bits=widths[0], channel_bits=widths[1], target=targets[-1]
+        )
     kept, guesses = list[Family](), dict[int, float]()
     for window, iterations in product(space.windows, space.iterations):
         if window < code.width:
@@ -124,18 +134,18 @@ def _families(
         schedule = Schedule(window, iterations)
         # A schedule that decodes on no channel at all is simply no candidate.
         with suppress(InputError):
-            found = design_threshold(
-                Design(code, arithmetic, schedule),
-                kind,
-                target=TARGET,
-                tolerance=tolerance,
-                rate=requirement.rate,
-                guess=guesses.get(iterations),
-            )
-            guesses[iterations] = found.value
+            design, guess = Design(code, arithmetic, schedule), guesses.get(iterations)
+            found = [
+                design_threshold(
+                    design, kind, target=t, tolerance=tolerance, rate=requirement.rate, guess=guess
+                )
+                for t in targets
+            ]
+            guesses[iterations] = found[0].value
+            family = Family(protograph, arithmetic, schedule, *found)
             cheaper = (other for other in kept if other.schedule.iterations <= iterations)
-            if all(loss(kind, found.value, c.threshold.value) > tolerance for c in cheaper):
-                kept.append(Family(protograph, arithmetic, schedule, found))
+            if all(_gains(family, other, tolerance) for other in cheaper):
+                kept.append(family)
     if space.adaptive:
         limit = space.iterations[-1]
         best = {family.schedule.window: family for family in kept}
@@ -145,3 +155,9 @@ def _families(
             if limit > 1
         ]
     return kept
+
+
+def _gains(family: Family, other: Family, tolerance: float) -> bool:
+    """Whether either of its thresholds is better than the other's."""
+    pairs = (family.threshold, other.threshold), (family.deep, other.deep)
+    return any(a and b and loss(a.kind, a.value, b.value) > tolerance for a, b in pairs)

@@ -49,11 +49,12 @@ class Sizer:
             if length * columns * lift > limits.FRAME_BITS:
                 continue
             code, rate = self._code(family.protograph, lift, length)
-            threshold = family.threshold.value
-            if kind == "awgn":
-                threshold += 10 * math.log10(family.threshold.rate / rate)
-            size = code.position_bits, length, schedule.iterations, requirement.frame_error_rate
+            terminated = 10 * math.log10(family.threshold.rate / rate) if kind == "awgn" else 0
+            threshold = family.threshold.value + terminated
+            size = code.position_bits, length, schedule.iterations, requirement.stalls
             needs = threshold + better * finite_length_loss(family.threshold, *size)
+            if family.deep and loss(kind, needs, family.deep.value + terminated) > 0:
+                needs = family.deep.value + terminated
             decodes = loss(kind, value, needs) <= 0
             if promising and not decodes:
                 continue

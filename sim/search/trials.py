@@ -2,9 +2,12 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from ...model import Design, limits
+from ..montecarlo.curve import Point
 from ..montecarlo.simulation import simulate
+from ..rare.run import floor_point
 from .requirement import Candidate, Requirement, Trial
 
 _FRAMES_PER_ERROR = 6
@@ -13,6 +16,13 @@ _FRAMES_PER_ERROR = 6
 
 _REJECTIONS = 40
 """After this many failed trials the prediction is not to be trusted, and the search gives up."""
+
+_SECONDS_PER_EFFORT = 100
+"""About what a point of `floor` takes at effort 1, for a large design on two cores."""
+_HOPELESS = 100
+"""A trapping part this many times too high rules a code out under every arithmetic."""
+_TIMED_FRAMES = 20
+"""Frames from which the mean iterations of a design are taken, where none are counted anyway."""
 
 
 class Trials:
@@ -25,23 +35,33 @@ class Trials:
 
     def run(self, candidate: Candidate) -> None:
         """Simulate a candidate at the required operating point."""
+        design, ber = candidate.decoder, self.requirement.bit_error_rate
+        trial = self._count(design) if ber is None else self._estimate(design, ber)
+        self._trials[design] = trial
+        if trial.verdict == "rejected":
+            self.rejected.append(self.with_trial(candidate))
+
+    def _simulate(self, design: Design, frames: int) -> Point:
+        channel, seconds = self.requirement.channel, self._seconds
+        how: dict[str, Any] = {"seed": self._seed, "workers": self._workers}
+        return simulate(design, channel, frames=frames, errors=2, seconds=seconds, **how).points[0]
+
+    def _count(self, design: Design) -> Trial:
         allowed = self.requirement.frame_error_rate
-        point = simulate(
-            candidate.decoder,
-            self.requirement.channel,
-            frames=min(math.ceil(_FRAMES_PER_ERROR / allowed), limits.FRAMES),
-            errors=2,
-            seconds=self._seconds,
-            seed=self._seed,
-            workers=self._workers,
-        ).points[0]
+        point = self._simulate(design, min(math.ceil(_FRAMES_PER_ERROR / allowed), limits.FRAMES))
         bound = point.fer_interval[1]
         failed = "rejected" if point.frame_errors >= 2 else "undecided"
         verdict = "confirmed" if bound <= allowed else failed
-        trial = Trial(verdict, point.frames, point.frame_errors, bound, point.mean_iterations)
-        self._trials[candidate.decoder] = trial
-        if verdict == "rejected":
-            self.rejected.append(self.with_trial(candidate))
+        return Trial(verdict, point.frames, point.frame_errors, bound, point.mean_iterations)
+
+    def _estimate(self, design: Design, allowed: float) -> Trial:
+        effort = min(max(self._seconds / _SECONDS_PER_EFFORT, 0.01), 100)
+        how = allowed, effort, self._seed, self._workers
+        point, guess = floor_point(design, self.requirement.channel, *how)
+        bound = point.ber_interval[1] if point.ber_interval and guess <= allowed else 1.0
+        verdict = "rejected" if guess > allowed else "undecided" if bound > allowed else "confirmed"
+        iterations = self._simulate(design, _TIMED_FRAMES).mean_iterations
+        return Trial(verdict, 0, 0, bound, iterations, point.ber, point.binds)
 
     def with_trial(self, candidate: Candidate) -> Candidate:
         """With its trial, if it or a design with other lanes has had one."""
@@ -54,12 +74,24 @@ class Trials:
         """Whether an untried design is no stronger, in any respect, than one that failed."""
         if candidate.trial:
             return False
-        mine = candidate.decoder
         return len(self.rejected) >= _REJECTIONS or any(
-            (mine.code.protograph, mine.arithmetic) == (other.code.protograph, other.arithmetic)
-            and mine.code.lift <= other.code.lift
-            and mine.schedule.window <= other.schedule.window
-            and mine.schedule.iterations <= other.schedule.iterations
-            and mine.code.length == other.code.length
-            for other in (failed.decoder for failed in self.rejected)
+            self._no_stronger(candidate.decoder, failed) for failed in self.rejected
+        )
+
+    def _no_stronger(self, mine: Design, failed: Candidate) -> bool:
+        other, trial = failed.decoder, failed.trial
+        if mine.code.protograph != other.code.protograph or mine.code.lift > other.code.lift:
+            return False
+        # Small sets belong to the graph: no schedule removes them, and wider words only some.
+        trapped = trial is not None and trial.binds == "trapping"
+        allowed = self.requirement.bit_error_rate or 1
+        if trial and trapped and (trial.ber or 0) > _HOPELESS * allowed:
+            return True
+        return mine.arithmetic == other.arithmetic and (
+            trapped
+            or (
+                mine.schedule.window <= other.schedule.window
+                and mine.schedule.iterations <= other.schedule.iterations
+                and mine.code.length == other.code.length
+            )
         )

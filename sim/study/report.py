@@ -9,6 +9,7 @@ from typing import Any
 from ...model import InputError
 from ...model.system.records import csv_text, read_record, typed
 from ...model.system.text import printable, reading
+from ..rare.results import Floor
 from .results import Study
 
 KIND = "scwave report"
@@ -56,12 +57,16 @@ class Cost:
 
 @dataclass(frozen=True)
 class Report:
-    """All that the page shows. `command` reproduces it, in the report's folder."""
+    """All that the page shows. `command` reproduces it, in the report's folder.
+
+    `floor` is the deep error-rate curve, if one was asked for.
+    """
 
     generator: str
     command: str
     study: Study
     costs: tuple[Cost, ...]
+    floor: Floor | None = None
 
     def json_text(self) -> str:
         """What `load_report` reads."""

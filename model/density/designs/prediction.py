@@ -128,21 +128,15 @@ def residual_error_rate(design: Design, channel: Channel) -> float:
     """The information bits' error probability as Z grows without bound, exact to 1e-18 and below.
 
     An adaptive window that holds a wrong bit goes on to its limit, so it leaves what a fixed one
-    leaves at that I. On the BEC it does not notice an erased 0, which half of the erasures are.
+    leaves at that I.
     """
     chain, encoder = design.chain, encoder_for(design.code)
     blocks = encoder.block_information.reshape(chain.length, chain.columns)
     counted = np.bincount(column_classes(chain), blocks.sum(axis=0)).astype(np.float64)
-    decoder = quantized_decoder(design, channel, code_rate(design))._replace(counted=counted)
-
-    def left_by(schedule: Schedule) -> float:
-        band = run_frame(decoder._replace(schedule=schedule), DEEPEST).band
-        return float(band[band.shape[1] - 1 :, 0] @ blocks.sum(axis=1) / encoder.k)
-
-    left = left_by(Schedule(design.schedule.window, design.schedule.iterations))
-    if design.schedule.adaptive and channel.kind == "bec":
-        return (left + max(left_by(design.schedule), left)) / 2
-    return left
+    decoder = quantized_decoder(design, channel, code_rate(design))
+    fixed = Schedule(design.schedule.window, design.schedule.iterations)
+    band = run_frame(decoder._replace(schedule=fixed, counted=counted), DEEPEST).band
+    return float(band[band.shape[1] - 1 :, 0] @ blocks.sum(axis=1) / encoder.k)
 
 
 def design_speed(

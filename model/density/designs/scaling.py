@@ -3,13 +3,32 @@
 import math
 from functools import lru_cache
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
 from ...channel import Channel
 from ..search import Threshold
 
-_FITTED_LENGTH = 50
+LOST_BER = {"awgn": 0.05, "bsc": 0.05, "bec": 0.2}
+"""Roughly the share of wrong bits behind a lost wave. Only its order of magnitude matters."""
+
+
+class Constants(NamedTuple):
+    """In spreads, the allowance is scale · I^iterations · (1024 / M)^size · (z - start)^depth.
+
+    z is Q⁻¹ of the rate of stalls per position.
+    """
+
+    scale: float
+    iterations: float
+    size: float
+    start: float
+    depth: float
+
+
+FITTED = Constants(0.2, 0.5, 0.15, 0.0, 1.0)
+"""By bench/scaling.py."""
 
 
 def finite_length_loss(
@@ -19,17 +38,22 @@ def finite_length_loss(
 
     The capacity of one position's M channel uses strays by sqrt(V / M), where V is the channel's
     dispersion, and the wave stalls where it strays too low. The multiple of this that is needed
-    grows with I, since a slower wave has less to spare. Its constants were fitted to simulations of
-    44 chains with M from 384 to 5,120 at frame error rates near 0.01. It knows nothing of floors.
+    grows with I, since a slower wave has less to spare. It knows nothing of floors.
     """
-    share = min(frame_error_rate * _FITTED_LENGTH / length, 0.5)
-    deviations = -NormalDist().inv_cdf(share)
-    multiple = 0.65 * math.sqrt(min(iterations, 16)) * math.pow(1024 / position_bits, 0.15)
-    return multiple * (0.42 + 0.25 * deviations) * _spread(threshold) / math.sqrt(position_bits)
+    spreads = multiple(FITTED, position_bits, iterations, frame_error_rate / length)
+    return spreads * spread(threshold) / math.sqrt(position_bits)
+
+
+def multiple(constants: Constants, position_bits: int, iterations: int, stalls: float) -> float:
+    """The allowance for this rate of stalls per position, in spreads of one position."""
+    scale, per_iterations, per_size, start, depth = constants
+    height = max(-NormalDist().inv_cdf(min(stalls, 0.5)) - start, 0.1)
+    shape = math.pow(min(iterations, 16), per_iterations) * math.pow(1024 / position_bits, per_size)
+    return scale * shape * math.pow(height, depth)
 
 
 @lru_cache(maxsize=64)
-def _spread(threshold: Threshold) -> float:
+def spread(threshold: Threshold) -> float:
     """The square root of the dispersion, over the slope of capacity against the channel's value."""
     value, rate = threshold.value, threshold.rate
     if threshold.kind != "awgn":

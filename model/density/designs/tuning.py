@@ -12,7 +12,7 @@ from ...channel import Channel
 from ...code import Code, Edge
 from ...errors import InputError
 from ...schedule import Schedule
-from ..search import first_guess, worst_decoded
+from ..search import check_target, first_guess, worst_decoded
 from ..sliding import Decoder, run_frame
 from ..wiring import Wiring, averaged, flooded, layered
 from .quantized import QuantizedEngine, iteration_work
@@ -37,12 +37,14 @@ def tune_arithmetic(
     normalization: float = 1.0,
     offset: int | None = None,
     llr_scale: float | None = None,
+    target: float | None = None,
 ) -> Arithmetic:
     """Arithmetic of the given widths, with whichever of `offset` and `llr_scale` is None chosen.
 
     The result depends neither on the shifts nor on Z. The time is bounded: a long chain, a long
     window or many iterations are cut down, wide words are tried in coarser steps, and a large
-    matrix is replaced by its ensemble.
+    matrix is replaced by its ensemble. `target` is the error probability whose threshold is to be
+    best: by default 1e-9 for a chain and 1e-7 for a block code.
     """
     given = Arithmetic(
         message_bits,
@@ -66,7 +68,11 @@ def tune_arithmetic(
         message, channel = widths
         scale = given.llr_scale / step
         coarse = Arithmetic(message, channel, round(given.offset / step), scale, normalization)
-    best = _Search(code, schedule, coarse, llr_scale is None).best(offset is None)
+    search = _Search(code, schedule, coarse, llr_scale is None)
+    if target is not None:
+        check_target(target)
+        search.target = target
+    best = search.best(offset is None)
     return replace(
         given,
         offset=best.offset * step if offset is None else offset,

@@ -136,3 +136,8 @@ def test_its_outputs_change_together(tmp_path, monkeypatch):
     monkeypatch.setattr(Curve, "save_csv", interrupt)
     assert run(*words, "--ebn0", 2.5).status == 130
     assert (tmp_path / "a.json").read_bytes() == before
+
+
+def test_without_an_error_it_says_in_how_many_bits():
+    out = run("ber", "small", "--ebn0", "1,6", "--frames", 10).out
+    assert "No error in 14,130 bits at Eb/N0 = 6 dB" in out and out.count("No error in") == 1

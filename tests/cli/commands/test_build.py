@@ -221,3 +221,12 @@ def test_an_edited_core_is_refused_before_the_study(built, tmp_path, monkeypatch
     monkeypatch.delattr(ModelStudy, "run")
     assert "has been edited" in refused("build", *LITTLE, *DRAFT, "-o", folder)
     assert (folder / "core" / "scwave_decoder.v").read_text() == "mine"
+
+
+def test_the_deep_curve_is_added_on_request(built, tmp_path):
+    assert built[2].floor is None and "Below the reach" not in Page(built[1]["report"]).text
+    printed = run_json("build", *LITTLE, *POINTS, *DRAFT, "--floor", "-o", tmp_path)
+    page, report = Page(printed["report"]), load_report(tmp_path / "report.json")
+    assert report.floor.target == 1e-15 and len(report.floor.points) >= 4
+    assert "The deep curve" in page.pictures and "--floor" in report.command
+    assert f"ε = {report.floor.value:g}, estimated" in page.text and "lower estimate" in page.text

@@ -85,3 +85,10 @@ def test_a_design_is_analysed_on_its_own_channel_and_its_gap_adds_up():
 )
 def test_bad_input_gets_one_line(flags, named):
     assert named in refused("threshold", *flags.split())
+
+
+def test_the_target_goes_down_to_1e_18():
+    words = "threshold", "small", "--window", 4, "--iterations", 2, "--target"
+    values = [run_json(*words, target)["threshold"] for target in (1e-12, 1e-15, 1e-18)]
+    assert values[0] + 0.2 < values[1] < values[2] - 0.2
+    assert "from 1e-18" in refused(*words, 1e-19)

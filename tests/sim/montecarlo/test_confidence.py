@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from scwave.sim.montecarlo.confidence import bit_intervals, frame_interval
+from scwave.sim.montecarlo.confidence import bit_intervals, frame_interval, mean_interval
 
 BITS = 100_000
 
@@ -43,3 +43,11 @@ def test_many_errors_give_the_normal_interval_over_frames():
     moments = [counts.sum(), (counts**2).sum(), counts.max()]
     low, high = bit_intervals(moments, len(counts), BITS)
     assert high - low == pytest.approx(2 * 1.96 * stats.sem(counts) / BITS, rel=0.06)
+
+
+@pytest.mark.parametrize(("spread", "least"), [(0.2, 0.95), (1.0, 0.95), (1.5, 0.85)])
+def test_the_interval_of_skewed_repeats_covers_their_mean(spread, least):
+    repeats = 1e-15 * np.random.default_rng(0).lognormal(-(spread**2) / 2, spread, (1000, 8))
+    low, high = np.transpose([mean_interval(each) for each in repeats])
+    assert np.mean((low <= 1e-15) & (high >= 1e-15)) >= least
+    assert np.median(high / 1e-15) < 1 + 4 * spread

@@ -8,30 +8,9 @@ import sys
 import pytest
 
 from scwave.model import ToolError
-from scwave.sim.montecarlo import experiment, workers
+from scwave.sim.montecarlo import workers
 from scwave.sim.montecarlo.simulation import simulate
 from tests.sim.montecarlo.curves import NOISY, SMALL, counts
-
-
-@pytest.fixture
-def start_cluster(tmp_path, monkeypatch):
-    distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr(experiment, "TASK_UPDATES", 3 * 10**6)
-    monkeypatch.setattr(workers._Cluster, "batches", 4)
-
-    def start(count, processes):
-        return distributed.LocalCluster(
-            n_workers=count,
-            threads_per_worker=1,
-            processes=processes,
-            protocol="tcp://",
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-            local_directory=str(tmp_path),
-        )
-
-    return start
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_counts(start_cluster, monkeypatch):

@@ -159,3 +159,17 @@ def test_impossible_searches_are_named():
         search(space=replace(SPACE, lengths=(1,)))
     with pytest.raises(InputError, match="divide none"):
         replace(SPACE, lanes=(5,))
+
+
+def test_floor_rejects_light_codewords_that_density_evolution_cannot_see():
+    weak, strong = (Protograph.elementary(degree, 1, 1) for degree in (3, 4))
+    space = Space((weak, strong), ((2, 2),), (6, 8), (4,), (64,), (16,), (8,))
+    need = replace(NEED, channel=Channel("bec", 0.33), throughput=5, bit_error_rate=1e-12)
+
+    def by_degree(design):
+        return price(design)._replace(luts=1000 * design.code.variable_degree)
+
+    found = explore(need, by_degree, space, count=1, confirm=1, seconds=3)
+    (rejected,), (chosen,) = found.rejected, found.designs
+    assert (rejected.decoder.code.protograph, rejected.trial.binds) == (weak, "trapping")
+    assert (chosen.decoder.code.protograph, chosen.trial.verdict) == (strong, "confirmed")

@@ -9,11 +9,12 @@ from scwave.model.density import (
     design_profile,
     design_speed,
     design_threshold,
+    residual_error_rate,
     sliding,
     smallest_iterations,
 )
 from tests.designs import random_design
-from tests.model.density.ensembles.plain import plain_profile
+from tests.model.density.designs.plain import plain_profile
 
 CHANNELS = Channel("awgn", 2.0), Channel("bec", 0.35), Channel("bsc", 0.06)
 
@@ -37,6 +38,40 @@ def test_profile_equals_plain_density_evolution(seed):
     design = replace(design, code=code).with_schedule(adaptive=False, budget=0)
     predicted = design_profile(design, channel, rate=0.5).errors
     np.testing.assert_allclose(predicted, plain_profile(design, channel, 0.5), rtol=0, atol=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(18))
+def test_the_tails_keep_their_precision(seed):
+    design = random_design(seed).with_schedule(adaptive=False, budget=0)
+    channel = (Channel("awgn", 14), Channel("bec", 1e-7), Channel("bsc", 1e-9))[seed % 3]
+    predicted = design_profile(design, channel, target=1e-18, rate=0.5).errors
+    np.testing.assert_allclose(predicted, plain_profile(design, channel, 0.5), 1e-6, 1e-24)
+
+
+def test_copied_steps_keep_a_floor_below_1e_15():
+    design = make_design("small", length=30, window=4, iterations=2)
+    channel = Channel("awgn", 9)
+    profile = design_profile(design, channel, target=1e-18, rate=0.5)
+    assert (profile.band[25] == profile.band[26]).all() and 1e-19 < profile.final[15] < 1e-15
+    np.testing.assert_allclose(profile.errors, plain_profile(design, channel, 0.5), 1e-3, 1e-21)
+
+
+def test_the_residual_and_the_threshold_of_a_tree_by_algebra():
+    """A repetition code of three bits fails if all are erased, or if two are flipped."""
+    edges = Edge(0, 0, 0, 0), Edge(0, 1, 0, 0), Edge(1, 1, 0, 0), Edge(1, 2, 0, 0)
+    design = Design(Code(2, 3, 1, edges), Arithmetic(6, 4, 0), Schedule(1, 2))
+    assert residual_error_rate(design, Channel("bec", 1e-6)) == pytest.approx(1e-18, 1e-9, 0)
+    assert residual_error_rate(design, Channel("bsc", 1e-9)) == pytest.approx(3e-18, 1e-6, 0)
+    assert design_threshold(design, "bec", target=1e-18).value == pytest.approx(1e-6, rel=0.011)
+
+
+def test_the_residual_counts_information_bits_only():
+    """Bit 0 meets two checks, whose other bits meet none but them."""
+    edges = Edge(0, 0, 0, 0), Edge(0, 1, 0, 0), Edge(1, 0, 0, 0), Edge(1, 2, 0, 0)
+    design = Design(Code(2, 3, 1, edges), Arithmetic(2, 2, 0), Schedule(1, 1))
+    assert encoder_for(design.code).information.tolist() == [0]
+    assert residual_error_rate(design, Channel("bec", 0.1)) == pytest.approx(0.1**3)
+    assert design_profile(design, Channel("bec", 0.1)).final[0] > 2 * 0.1**3
 
 
 def test_merged_columns_and_copied_steps_equal_plain_density_evolution():

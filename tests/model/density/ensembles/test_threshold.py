@@ -10,7 +10,7 @@ from scwave.model.density import (
     windowed_residual,
     windowed_threshold,
 )
-from tests.model.density.designs.plain_evolution import decodes, paper_update
+from tests.model.density.ensembles.plain_evolution import decodes, paper_update
 
 CHAINS = {
     "forward wave": (RandomEnsemble.of(5, 10, (0.3, 0.7)), 20),

@@ -5,7 +5,7 @@ import pytest
 
 from scwave.model import InputError, Protograph
 from scwave.model.density import RandomEnsemble, runs_backward, wave_profile, wave_speed
-from tests.model.density.designs.plain_evolution import after, plain_chain, typed_chain
+from tests.model.density.ensembles.plain_evolution import after, plain_chain, typed_chain
 
 
 @pytest.mark.parametrize(
