@@ -24,7 +24,7 @@ from scwave.sim.rare.stretch import Subject
 from scwave.sim.search.screening import TARGET
 
 DATA = Path(__file__).with_suffix(".json")
-CHAINS = 24
+CHAINS = 29
 CODES = (["1 1", "3 3"], ["1 1", "4 4"], ["1 1 1", "3 3 3"], ["1 1 1 1 1", "3 3 3 3 3"])
 FAILURES, FRAMES = 30, 2_000
 

@@ -72,9 +72,8 @@ class Estimator:
         chain = self.subject.design.chain
         degrees = np.bincount([edge.column for edge in chain.edges])
         # As many unsatisfied checks as a cycle through four of the weakest ordinary bits has.
-        most = int(
-            np.clip(4 * (degrees[degrees > 2].min(initial=chain.variable_degree) - 2), 5, 12)
-        )
+        weakest = int(degrees[degrees > 2].min(initial=chain.variable_degree))
+        most = min(max(4 * (weakest - 2), 5), 12)
         calls = [(find_sets, chain, b, round(SEARCH_STEPS * self.effort)) for b in range(most + 1)]
         found, reached = zip(*self.tasks.each("searching for trapping sets", calls), strict=True)
         classes = [each for some in found for each in some]
@@ -103,17 +102,11 @@ class Estimator:
             stalled, residual = self._lag(channel, resolution, residual, trapped)
         parts = {"stall": stalled, "residual": residual, "trapping": trapped}
         guess = sum(part.ber for part in parts.values())
-        values: dict[str, float | None] = {}
-        for name, part in parts.items():
-            values[name] = part.ber
-            if not part.converged and part.interval[1] < max(enough, (guess - part.ber) / 3):
-                values[name] = 0.0
-                parts[name] = part._replace(ber=0.0, interval=(0.0, part.interval[1]), failures=0.0)
-            elif not part.converged:
-                values[name] = None
-                notes.append(f"the {name} part has not converged: raise --effort")
-        extended = stall.simulated_length(design) < design.chain.length
-        if extended and stalled.ber > _SATURATED * LOST_BER[channel.kind]:
+        parts = {name: _or_bound(part, guess, enough) for name, part in parts.items()}
+        values = {name: part.ber if part.converged else None for name, part in parts.items()}
+        unknown = [name for name in PARTS if values[name] is None]
+        notes += [f"the {name} part has not converged: raise --effort" for name in unknown]
+        if self._shortened and stalled.ber > _SATURATED * LOST_BER[channel.kind]:
             values["stall"] = None
             notes.append("too many frames stall for short ones to stand in: count them with ber")
         law = self.law.ber(channel.value) if self.law else None
@@ -144,10 +137,13 @@ class Estimator:
             notes=tuple(notes),
         ), guess
 
+    @property
+    def _shortened(self) -> bool:
+        return stall.simulated_length(self.subject.design) < self.subject.design.chain.length
+
     def _frame_error_rate(self, failures: float, stalls: float) -> float:
         """Failures are a Poisson number, except that whole simulated frames stall only once."""
-        design = self.subject.design
-        if stall.simulated_length(design) < design.chain.length:
+        if self._shortened:
             return -math.expm1(-failures)
         stalls = min(stalls, 1)
         return stalls + (1 - stalls) * -math.expm1(min(stalls - failures, 0))
@@ -274,6 +270,13 @@ def _split(
     stalled = max(less(bursts, 0 * spare), less(few + bursts, spare), key=lambda part: part.ber)
     unseen = float(np.mean([each.unseen for each in found]))
     return stalled._replace(interval=(stalled.interval[0], stalled.interval[1] + unseen)), residual
+
+
+def _or_bound(part: Estimate, total: float, enough: float) -> Estimate:
+    """A part that has not converged, but cannot matter even at its upper end, is only a bound."""
+    if part.converged or part.interval[1] >= max(enough, (total - part.ber) / 3):
+        return part
+    return Estimate(interval=(0.0, part.interval[1]), work=part.work)
 
 
 def _spread_out(repeats: Floats) -> bool:

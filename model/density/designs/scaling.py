@@ -27,8 +27,8 @@ class Constants(NamedTuple):
     depth: float
 
 
-FITTED = Constants(0.2, 0.5, 0.15, 0.0, 1.0)
-"""By bench/scaling.py."""
+FITTED = Constants(0.26, 0.61, 0.21, 1.27, 1.05)
+"""Fitted by bench/scaling.py to the chains of bench/scaling.json."""
 
 
 def finite_length_loss(
