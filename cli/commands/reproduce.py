@@ -117,7 +117,7 @@ def _marks(folder: Path) -> dict[str, bytes]:
         results = json.loads((folder / _RESULTS).read_bytes())
         if results["format"] <= FORMAT and results["paper"].startswith("Schmalen, Aref"):
             marks = {f"{part}.csv": b"dv,ensemble,quantity," for part in _TABLES}
-            marks |= {f"{part}.png": b"Matplotlib" for part in _FIGURES}
+            marks |= {f"{part}.png": b"Matplotlib" for part in results["figures"]}
             return marks | {_RESULTS: b"", _PAGE: _TITLE.encode()}
     return {}
 
