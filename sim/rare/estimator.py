@@ -29,8 +29,8 @@ SEARCH_STEPS = 15_000_000
 """For each number of unsatisfied checks."""
 STALL_WORK, TRAPPING_WORK = 1.1e12, 1.2e11
 """In `decoding_work`, for a part's first round. Further rounds follow if it is not yet precise."""
-_STALL_ROUNDS, _TRAPPING_ROUNDS = (8, 4), (12, 12, 24)
-"""The independent repeats in each round."""
+_STALL_ROUNDS, _TRAPPING_ROUNDS = (8, 4, 4, 4), (12, 12, 24)
+"""The independent repeats in each round. Stalls get the last two only to converge at all."""
 _NEGLIGIBLE = 0.03
 """A part below this share of the rest need not be resolved."""
 _SATURATED = 0.2
@@ -222,11 +222,12 @@ class Estimator:
         most = limits.FLOOR_BITS * 128 // (length * design.chain.position_bits)
         size = KEPT * max(int(min(self.effort * min(frames, 2000), most)) // KEPT, 10)
         found = list[stall.Repeat]()
-        for count in _STALL_ROUNDS:
+        for turn, count in enumerate(_STALL_ROUNDS):
             found += repeats(size, range(len(found), len(found) + count))
             stalled, residual = _split(found, left, trapped)
             total = stalled.ber + residual.ber + trapped.ber
-            if stalled.interval[1] < max(enough, 4 * total):
+            precise = stalled.interval[1] < max(enough, 4 * total)
+            if precise or (turn and _or_bound(stalled, total, enough).converged):
                 break
         return stalled, residual
 
