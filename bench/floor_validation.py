@@ -1,9 +1,9 @@
 """`scwave floor` against counted errors, at the lowest rate that `ber` reaches in some minutes.
 
 `count` and `estimate` each do their half for the cases named after them, or for all, and keep it in
-floor_validation.json. With no argument the table is printed from that file. Each half takes about
-half an hour on two cores. The estimate has another seed than the count, and counts nothing at its
-point.
+floor_validation.json. With no argument the table is printed from that file. Counting takes about an
+hour on two cores, and estimating a third of that. The estimate has another seed than the count, and
+counts nothing at its point.
 """
 
 import json

@@ -182,7 +182,7 @@ def _trial_words(trial: Trial) -> str:
     if trial.frames:
         return f"{trial.frame_errors} of {trial.frames:,}"
     if trial.ber is None:
-        return "not converged"
+        return "no estimate"
     return f"< {trial.bound:.0e}" if trial.ber < trial.bound / 100 else f"{trial.ber:.0e}"
 
 

@@ -140,7 +140,13 @@ def floor(
 
 
 def floor_point(
-    design: Design, channel: Channel, ber: float, effort: float, seed: int, workers: int
+    design: Design,
+    channel: Channel,
+    ber: float,
+    effort: float,
+    seed: int,
+    workers: int,
+    progress: Progress,
 ) -> tuple[FloorPoint, float]:
     """`floor` at one point, as far as it takes to tell whether the design reaches `ber` there.
 
@@ -148,7 +154,7 @@ def floor_point(
     """
     check_size(design)
     subject = Subject(design, seed)
-    with open_tasks(subject, channel, effort, workers=workers) as tasks:
+    with open_tasks(subject, channel, effort, workers=workers, progress=progress) as tasks:
         return Estimator(subject, tasks, effort).point(channel, ber / 30, give_up=ber)
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -151,8 +152,13 @@ def _choose(
         waiting = [index for index in order[:confirm] if front[index].trial is None]
         if not waiting:
             return tuple(front), tuple(front[index] for index in order)
-        report("floor" if requirement.bit_error_rate else "Monte Carlo", 1 - len(waiting) / confirm)
-        trials.run(front[waiting[0]])
+        share = 1 - len(waiting) / confirm
+        report("floor" if requirement.bit_error_rate else "Monte Carlo", share)
+        trials.run(front[waiting[0]], partial(_report_at, report, share))
+
+
+def _report_at(report: Progress, share: float, stage: str) -> None:
+    report(stage, share)
 
 
 def _aims(candidate: Candidate, requirement: Requirement) -> tuple[float, float, float]:

@@ -174,7 +174,7 @@ class Trial(NamedTuple):
 
     For a required bit error rate no frames are counted. `ber` is then the estimate of `floor`, and
     `binds` its largest part. The design is rejected if `ber` is too high, and undecided if only
-    `bound` is, or if the estimate has not converged.
+    `bound` is, or if there is no estimate.
     """
 
     verdict: str

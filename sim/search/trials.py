@@ -1,6 +1,8 @@
 """The last stage of a search: putting the most promising designs to the test."""
 
 import math
+import time
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +21,8 @@ _REJECTIONS = 40
 
 _SECONDS_PER_EFFORT = 100
 """About what a point of `floor` takes at effort 1, for a large design on two cores."""
+_PATIENCE, _LEAST_SECONDS = 5, 60
+"""`floor` is stopped after this many times `seconds`, but no sooner than that."""
 _HOPELESS = 100
 """A trapping part this many times too high rules a code out under every arithmetic."""
 _TIMED_FRAMES = 20
@@ -33,10 +37,10 @@ class Trials:
         self._seconds, self._seed, self._workers = seconds, seed, workers
         self._trials: dict[Design, Trial] = {}
 
-    def run(self, candidate: Candidate) -> None:
-        """Simulate a candidate at the required operating point."""
+    def run(self, candidate: Candidate, report: Callable[[str], None]) -> None:
+        """Simulate a candidate at the required operating point. `report` is told each stage."""
         design, ber = candidate.decoder, self.requirement.bit_error_rate
-        trial = self._count(design) if ber is None else self._estimate(design, ber)
+        trial = self._count(design) if ber is None else self._estimate(design, ber, report)
         self._trials[design] = trial
         if trial.verdict == "rejected":
             self.rejected.append(self.with_trial(candidate))
@@ -54,13 +58,24 @@ class Trials:
         verdict = "confirmed" if bound <= allowed else failed
         return Trial(verdict, point.frames, point.frame_errors, bound, point.mean_iterations)
 
-    def _estimate(self, design: Design, allowed: float) -> Trial:
+    def _estimate(self, design: Design, allowed: float, report: Callable[[str], None]) -> Trial:
+        iterations = self._simulate(design, _TIMED_FRAMES).mean_iterations
         effort = min(max(self._seconds / _SECONDS_PER_EFFORT, 0.01), 100)
-        how = allowed, effort, self._seed, self._workers
-        point, guess = floor_point(design, self.requirement.channel, *how)
+        # The least work that gives an estimate at all is minutes for the largest lifts.
+        deadline = time.monotonic() + max(_PATIENCE * self._seconds, _LEAST_SECONDS)
+
+        def watch(share: float, stage: str) -> None:
+            if time.monotonic() > deadline:
+                raise TimeoutError
+            report(stage)
+
+        how = allowed, effort, self._seed, self._workers, watch
+        try:
+            point, guess = floor_point(design, self.requirement.channel, *how)
+        except TimeoutError:
+            return Trial("undecided", 0, 0, 1.0, iterations)
         bound = point.ber_interval[1] if point.ber_interval and guess <= allowed else 1.0
         verdict = "rejected" if guess > allowed else "undecided" if bound > allowed else "confirmed"
-        iterations = self._simulate(design, _TIMED_FRAMES).mean_iterations
         return Trial(verdict, 0, 0, bound, iterations, point.ber, point.binds)
 
     def with_trial(self, candidate: Candidate) -> Candidate:

@@ -8,7 +8,7 @@ from scwave.hw import throughput
 from scwave.model import Channel, InputError, Protograph
 from scwave.model.codes import encoder_for
 from scwave.sim import Requirement, Space, explore, simulate
-from scwave.sim.search import sizing
+from scwave.sim.search import sizing, trials
 from scwave.sim.search.screening import regular_protographs
 
 SPACE = Space(
@@ -173,3 +173,10 @@ def test_floor_rejects_light_codewords_that_density_evolution_cannot_see():
     (rejected,), (chosen,) = found.rejected, found.designs
     assert (rejected.decoder.code.protograph, rejected.trial.binds) == (weak, "trapping")
     assert (chosen.decoder.code.protograph, chosen.trial.verdict) == (strong, "confirmed")
+
+
+def test_an_estimate_out_of_time_is_undecided(monkeypatch):
+    monkeypatch.setattr(trials, "_LEAST_SECONDS", 0)
+    need = replace(NEED, channel=Channel("bec", 0.2), bit_error_rate=1e-12)
+    trial = search(need, confirm=1, seconds=1e-6).designs[0].trial
+    assert (trial.verdict, trial.ber) == ("undecided", None)
