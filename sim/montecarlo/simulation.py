@@ -5,7 +5,6 @@ import os
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -23,11 +22,10 @@ from .confidence import bit_intervals, frame_interval
 from .curve import Curve, Point
 from .experiment import Experiment
 from .tally import Tally
-from .workers import Workers, open_workers
+from .workers import POLL_SECONDS, Workers, cancel_all, open_workers
 
 DEFAULT_ERRORS = 100
 DEFAULT_FRAMES = 10_000
-_POLL_SECONDS = 0.5
 
 
 class Status(NamedTuple):
@@ -174,7 +172,7 @@ def _run_point(
                 end = min(experiment.task_stop(first, pool.batches), last)
                 tasks.append(pool.submit(channel, first, end))
                 first = end
-            outcomes = pool.result(tasks[0], _POLL_SECONDS)
+            outcomes = pool.result(tasks[0], POLL_SECONDS)
             seconds = time.perf_counter() - began
             if outcomes is None:
                 if tally.frames and seconds >= (stop.seconds or math.inf):
@@ -188,9 +186,7 @@ def _run_point(
             tally = tally.extended(outcomes, experiment.design.schedule.window, seconds)
             yield tally
     finally:
-        for task in tasks:
-            with suppress(Exception):  # A cluster that has failed cannot cancel either.
-                task.cancel()
+        cancel_all(tasks)
 
 
 def _point(

@@ -1,7 +1,7 @@
 """Where the frames of a Monte Carlo run are decoded: on local threads, or on a Dask cluster."""
 
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -14,6 +14,8 @@ from ...model.system.processes import available_cores
 
 CONNECT_SECONDS = 10
 """How long to wait for a scheduler, and then for its first worker."""
+POLL_SECONDS = 0.5
+"""How long to wait for a task before looking at the clock and reporting progress."""
 _UNPREPARED = "cannot run scwave", f"install scwave {__version__} on every worker"
 
 
@@ -65,6 +67,13 @@ def open_workers(
             cluster = _Cluster(experiment, client, scheduler)
             with cluster.prepared(channel):
                 yield cluster
+
+
+def cancel_all(tasks: Iterable[Any]) -> None:
+    """Drop tasks whose results are no longer wanted."""
+    for task in tasks:
+        with suppress(Exception):  # A cluster that has failed cannot cancel either.
+            task.cancel()
 
 
 class _Threads:

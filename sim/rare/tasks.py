@@ -7,7 +7,7 @@ finds the finished ones in the checkpoint, and ends with the same numbers.
 import hashlib
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any, TypeVar
 
@@ -15,11 +15,10 @@ from ...model import Channel
 from ...model.system.records import typed
 from ..montecarlo.checkpoint import CheckpointFile, exclusive
 from ..montecarlo.experiment import Experiment
-from ..montecarlo.workers import Workers, open_workers
+from ..montecarlo.workers import POLL_SECONDS, Workers, cancel_all, open_workers
 from .stretch import Subject
 
 KIND = "scwave floor checkpoint"
-_POLL_SECONDS = 0.5
 
 Result = TypeVar("Result")
 Progress = Callable[[float, str], None]
@@ -42,12 +41,10 @@ class Tasks:
                 result = None
                 while result is None:
                     self.progress(done / len(started), stage)
-                    result = self.pool.result(task, _POLL_SECONDS)
+                    result = self.pool.result(task, POLL_SECONDS)
                 yield result
         finally:
-            for task in started:
-                with suppress(Exception):  # A cluster that has failed cannot cancel either.
-                    task.cancel()
+            cancel_all(started)
 
     def run(
         self, stage: str, kind: type[Result], calls: Mapping[str, tuple[Any, ...]]
