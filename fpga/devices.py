@@ -51,14 +51,14 @@ class Device:
 DEVICES = {
     device.name: device
     for device in (
-        Device("ECP5-12F", "ecp5", Resources(12_144, 12_144, 32)),
+        Device("ECP5-12F", "ecp5", Resources(12_096, 12_096, 32)),
         Device("ECP5-25F", "ecp5", Resources(24_288, 24_288, 56)),
         Device("ECP5-45F", "ecp5", Resources(43_848, 43_848, 108)),
         Device("ECP5-85F", "ecp5", Resources(83_640, 83_640, 208)),
         Device("XC7A35T", "xc7", Resources(20_800, 41_600, 100)),
         Device("XC7Z020", "xc7", Resources(53_200, 106_400, 280)),
         Device("XC7A100T", "xc7", Resources(63_400, 126_800, 270)),
-        Device("XC7A200T", "xc7", Resources(134_600, 269_200, 730)),
+        Device("XC7A200T", "xc7", Resources(133_800, 267_600, 730)),
         Device("XC7K325T", "xc7", Resources(203_800, 407_600, 890)),
         Device("XCZU3EG", "xcup", Resources(70_560, 141_120, 432)),
         Device("XCKU3P", "xcup", Resources(162_720, 325_440, 720)),

@@ -122,9 +122,9 @@ def _ports(component: Any) -> Iterator[tuple[str, str, Any]]:
 
 
 def _name_wires(component: Any, label: str | None) -> None:
-    """Name the parent's wires after the instance and port that they go to."""
-    for _, port, signal in _ports(component):
-        signal.name = f"{label}_{port}" if label else port
+    """Name the parent's wires after the instance and port that drive them."""
+    for direction, port, signal in _ports(component):
+        signal.name = "" if direction == "i" else f"{label}_{port}" if label else port
 
 
 def _without_ram_contents(netlist: str) -> str:

@@ -21,6 +21,10 @@ from .verilog import verilog_text
 MANIFEST_FORMAT = 1
 CLOCK_MHZ = 100.0
 """The clock in the constraints, unless another is asked for."""
+_DATA_INPUTS = {
+    "sdc": "[remove_from_collection [all_inputs] [get_ports clk]]",
+    "xdc": "[get_ports -filter {DIRECTION == IN && NAME != clk}]",
+}
 
 
 @dataclass(frozen=True)
@@ -88,13 +92,15 @@ def generate(
 
 
 def _texts(design: Design, name: str, clock_mhz: float, extra: Mapping[str, str]) -> dict[str, str]:
-    period = f"{1000 / clock_mhz:.3f}"
+    times = {"period": f"{1000 / clock_mhz:.3f}", "outside": f"{200 / clock_mhz:.3f}"}
     texts = {
         f"{top_name(name)}.v": verilog_text(design, name),
         f"{name}_design.toml": design_text(design),
         f"{name}_lint.vlt": render("lint.vlt", design, name),
-        f"{name}_clock.sdc": render("clock.sdc", design, name, period=period),
-        f"{name}_clock.xdc": render("clock.sdc", design, name, period=period),
+        **{
+            f"{name}_clock.{kind}": render("clock.sdc", design, name, inputs=inputs, **times)
+            for kind, inputs in _DATA_INPUTS.items()
+        },
         f"{name}_clock.lpf": render("clock.lpf", design, name, clock_mhz=clock_mhz),
         f"{name}.core": render("fusesoc.core", design, name),
         **testbench_files(design, name),

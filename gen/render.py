@@ -35,6 +35,7 @@ def parameters(design: Design) -> dict[str, tuple[int, str]]:
             "1 if it waits for the oldest position only",
         ),
         "CLEANUP": (int(schedule.cleanup), "1 if the window's first position has one iteration"),
+        "REFILL": (schedule.refill_units, "what each step gives back to the budget, in sixteenths"),
     }
 
 

@@ -73,8 +73,10 @@ class Design:
     def with_schedule(self, **changes: int | str) -> Self:
         """The same design with some fields of its `Schedule` changed.
 
-        A window that is made fixed loses its stop rule.
+        A window that is made fixed loses its stop rule, and one without a budget its refill.
         """
+        if not changes.get("budget", 1):
+            changes.setdefault("refill", 0)
         if not changes.get("adaptive", True):
             changes = {"stop": Schedule.stop} | changes
         return replace(self, schedule=replace(self.schedule, **changes))  # type: ignore[arg-type]

@@ -9,6 +9,9 @@ from .errors import InputError, require_integer
 GUARD = 2
 """How many of the window's oldest check positions must hold before an adaptive window moves."""
 
+REFILL_BITS = 4
+"""A budget refills in sixteenths of an iteration."""
+
 StopRule = Literal["two-oldest", "oldest"]
 STOP_RULES: tuple[StopRule, ...] = get_args(StopRule)
 
@@ -44,6 +47,9 @@ class Schedule:
     cleanup
         Whether the window's first position has only one iteration, at the end of the step. Its bits
         then hear from neighbours that have settled, which removes most lone errors.
+    refill
+        Iterations that each step gives back to the budget, which never grows past `budget`; a
+        multiple of 1/16. Any n steps of a frame then run at most n (1 + refill) + budget.
     """
 
     window: int = 8
@@ -52,6 +58,7 @@ class Schedule:
     budget: int = 0
     stop: StopRule = "two-oldest"
     cleanup: bool = False
+    refill: float = 0.0
 
     def __post_init__(self) -> None:
         require_integer("window", self.window, 1, limits.WINDOW)
@@ -65,6 +72,16 @@ class Schedule:
                     f"{name} {getattr(self, name)} has no effect on a fixed window: "
                     "add --adaptive or drop it"
                 )
+        if not (0 <= self.refill < limits.ITERATIONS and self.refill * 2**REFILL_BITS % 1 == 0):
+            raise InputError(
+                f"refill {self.refill} has no exact fixed-point form: give a multiple of 1/16 "
+                f"below {limits.ITERATIONS}, such as 0.75"
+            )
+        if self.refill and not self.budget:
+            raise InputError(
+                f"refill {self.refill:g} has no budget to fill: "
+                "add --adaptive --budget N or drop it"
+            )
         if self.cleanup and self.window == 1:
             raise InputError(
                 "cleanup takes one position of the window, and window 1 has no other: "
@@ -81,12 +98,23 @@ class Schedule:
         """The number of oldest positions whose checks decide an adaptive step."""
         return min(1 if self.stop == "oldest" else GUARD, self.iterated)
 
+    @property
+    def refill_units(self) -> int:
+        """The refill in sixteenths."""
+        return round(self.refill * (1 << REFILL_BITS))
+
+    def most_iterations(self, steps: int) -> float:
+        """The most iterations that so many steps of one frame can run."""
+        if not self.budget:
+            return steps * self.iterations
+        return min(steps * self.iterations, steps + self.budget + (steps - 1) * self.refill)
+
     def visits(self, iterations: float) -> float:
         """How often a check is updated, at so many iterations a step."""
         return self.iterated * iterations + self.cleanup
 
     @property
     def settings(self) -> dict[str, Any]:
-        """The fields by name, less `stop` and `cleanup` where they have their defaults."""
-        unused = {("stop", Schedule.stop), ("cleanup", False)}
+        """The fields by name, less `stop`, `cleanup` and `refill` at their defaults."""
+        unused = {("stop", Schedule.stop), ("cleanup", False), ("refill", 0)}
         return {key: value for key, value in asdict(self).items() if (key, value) not in unused}

@@ -48,7 +48,7 @@ def random_design(seed):
 
 
 def varied_design(seed):
-    """A random design over every option: check rule, stop rule, cleanup and wired rotators."""
+    """A random design over every option: both rules, cleanup, refill and wired rotators."""
     rng, design = np.random.default_rng([seed, 1]), random_design(seed)
     code, arithmetic, schedule, lanes = (
         design.code,
@@ -74,4 +74,6 @@ def varied_design(seed):
             shift = turn + lanes * word if gcd(lanes, depth) == 1 else turn * depth + word
             edges.add(edge._replace(shift=shift))
         code = replace(code, lift=lanes * depth, edges=tuple(edges))
+    if schedule.budget and rng.random() < 0.6:
+        schedule = replace(schedule, refill=int(rng.integers(1, 24)) / 16)
     return Design(code, arithmetic, schedule, lanes, name=f"varied{seed}")

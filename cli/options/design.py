@@ -86,6 +86,9 @@ class DesignOptions(OptionGroup):
         Literal["two-oldest", "oldest"] | None,
         flag("two-oldest|oldest", "Which positions an adaptive window waits for."),
     ] = None
+    refill: Annotated[
+        float | None, flag("N", "Iterations that each step gives back to the budget, as 0.75.")
+    ] = None
 
     def __post_init__(self) -> None:
         if self.sources and len(self.sources) > 1:

@@ -96,6 +96,7 @@ def _facts(study: Study, settings: dict[str, Any]) -> dict[str, str]:
     if study.length != settings["length"]:
         length += f", studied at {study.length:,}"
     budget = f", budget {settings['budget']:,}" if settings["budget"] else ""
+    budget += f" that refills by {settings['refill']:g} a step" if "refill" in settings else ""
     budget += f", waiting for the {settings['stop']} position" if "stop" in settings else ""
     budget += ", with a cleanup" * ("cleanup" in settings)
     return {

@@ -3,9 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth.hdl import Cat, Const, Module, Mux, ShapeCastable, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Mux, ResetSignal, ShapeCastable, Signal, Value
 
-KEEP_REGISTERS = {"keep": 1, "shreg_extract": "no"}
+KEEP_REGISTERS = {
+    "keep": "TRUE",
+    "shreg_extract": "no",
+    "altera_attribute": "-name AUTO_SHIFT_REGISTER_RECOGNITION OFF",
+}
 """Attributes that stop a delay line from being packed into LUT shift registers."""
 
 
@@ -30,11 +34,21 @@ def delayed(m: Module, value: Any, cycles: int, name: str, **options: Any) -> An
     return taps(m, value, cycles, name, **options)[-1]
 
 
-def named(m: Module, value: Value, name: str) -> Signal:
+def explained(comment: str) -> dict[str, str]:
+    """The attributes that put a comment before a signal's declaration in the Verilog."""
+    return {"comment": comment} if comment else {}
+
+
+def named(m: Module, value: Value, name: str, comment: str = "") -> Signal:
     """`value` as a wire, so that it is built once and has a name in the Verilog."""
-    wire = Signal(value.shape(), name=name)
+    wire = Signal(value.shape(), name=name, attrs=explained(comment))
     m.d.comb += wire.eq(value)
     return wire
+
+
+def outside_reset(valid: Value) -> Value:
+    """`valid`, but low from a reset's very first cycle, as AXI asks."""
+    return valid & ~ResetSignal()
 
 
 def counter(m: Module, step: Value, size: int, name: str) -> Signal:
@@ -53,19 +67,16 @@ def index_bits(count: int) -> int:
 
 
 def lookup(table: Sequence[int], index: Value) -> Value:
-    """`table[index]`, as one truth table per result bit."""
+    """`table[index]`, from a constant in which the entries lie a power of two apart."""
     # Repeating the table fills the unused indices with values that cost no extra logic.
     half = 1 << len(index) - 1
     entries = [table[i if i < len(table) else i % half % len(table)] for i in range(2 * half)]
-    bits = []
-    for bit in range(index_bits(max(table) + 1)):
-        column = [entry >> bit & 1 for entry in entries]
-        if len(set(column)) == 1:
-            bits.append(Const(column[0], 1))
-        else:
-            truth = sum(value << i for i, value in enumerate(column))
-            bits.append((Const(truth, len(column)) >> index)[0])
-    return Cat(bits)
+    width = index_bits(max(table) + 1)
+    if len(set(entries)) == 1:
+        return Const(entries[0], width)
+    spacing = (width - 1).bit_length()
+    packed = sum(entry << (i << spacing) for i, entry in enumerate(entries))
+    return (Const(packed, len(entries) << spacing) >> index.shift_left(spacing))[:width]
 
 
 def select(choices: Sequence[Value], index: Value) -> Value:
@@ -117,5 +128,5 @@ def subtract_modulo(left: Value, right: Value, modulus: int) -> Value:
     if modulus == 1 << bits:
         left, right = (Cat(value, Const(0, bits))[:bits] for value in (left, right))
         return left ^ right ^ Cat(0, *(less(left[:bit], right[:bit]) for bit in range(1, bits)))
-    difference = left - right
-    return Mux(difference[-1], difference + modulus, difference)[:bits]
+    difference = (left - right).as_unsigned()
+    return Mux(difference[-1], difference[:bits] + modulus, difference[:bits])[:bits]

@@ -24,6 +24,8 @@ class Ram(wiring.Component):
         Cycles from announcing a write to its data.
     unread
         If given, the bits of `read_data` when nothing was read.
+    block_depth
+        Up to this depth the memory stays out of block RAM, which a narrow one would waste.
 
     Attributes
     ----------
@@ -39,7 +41,15 @@ class Ram(wiring.Component):
 
     DELAY = 2
 
-    def __init__(self, shape: ShapeLike, depth: int, latency: int, unread: int | None = None):
+    def __init__(
+        self,
+        shape: ShapeLike,
+        depth: int,
+        latency: int,
+        unread: int | None = None,
+        block_depth: int = BLOCK_DEPTH,
+    ) -> None:
+        self.block_depth = block_depth
         self.depth, self.latency, self.unread = max(depth, 2), latency, unread
         self.pending: list[tuple[Value, Value]] = []
         super().__init__(
@@ -56,9 +66,12 @@ class Ram(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         width = len(Value.cast(self.read_data))
-        attrs: dict[str, int | str] = {"no_rw_check": 1, "ramstyle": "no_rw_check"}
-        if self.depth > BLOCK_DEPTH:
-            attrs["ram_style"] = "block"
+        # For Yosys, Quartus, Synplify (in Diamond) and Vivado.
+        attrs = {"no_rw_check": 1, "ramstyle": "no_rw_check", "syn_ramstyle": "no_rw_check"}
+        if self.depth > self.block_depth:
+            attrs |= {"syn_ramstyle": "block_ram,no_rw_check", "ram_style": "block"}
+        elif self.depth > BLOCK_DEPTH:
+            attrs |= {"syn_ramstyle": "distributed,no_rw_check", "ram_style": "distributed"}
         m.submodules.words = words = memory.Memory(
             shape=width, depth=self.depth, init=[], attrs=attrs
         )

@@ -6,7 +6,7 @@ from amaranth.hdl import Module, Mux, Shape, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from .logic import KEEP_REGISTERS, delayed, index_bits, named, register, select
+from .logic import KEEP_REGISTERS, delayed, named, register, select
 from .words import Words
 
 BITS_PER_CYCLE = 2
@@ -86,7 +86,7 @@ class Shifter(wiring.Component):
     @staticmethod
     def delay_for(lanes: int) -> int:
         """Cycles that a turn by any amount takes."""
-        return -(-index_bits(lanes) // BITS_PER_CYCLE)
+        return len(cycles_of(binary_levels(lanes)))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

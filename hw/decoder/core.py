@@ -5,7 +5,7 @@ from amaranth.lib import wiring
 
 from ...model import Design
 from ..blocks.lane import Lane
-from ..blocks.logic import delayed, named, register
+from ..blocks.logic import delayed, named, outside_reset, register
 from ..blocks.ram import Ram
 from ..blocks.rotator import Rotator
 from ..planning.program import Program
@@ -32,6 +32,10 @@ class Core(wiring.Component):
     place
         Called with a kind, such as "lane", and a component; its result becomes the submodule.
         All components of one kind are alike, so a generator can emit one and instantiate it.
+    isolated
+        Whether no frame waits for the one behind it, and each keeps the `iterations` and `budget`
+        that it began with. In place of the status ports, `counted` then pulses for each iteration
+        on an oldest position. `timing` does not cover the start of a run on such a core.
 
     Attributes
     ----------
@@ -41,16 +45,20 @@ class Core(wiring.Component):
         After elaboration, the memories of posteriors and checks, for formal checks.
     """
 
-    def __init__(self, design: Design, place: Place = in_place) -> None:
-        self.design, self.place = design, place
+    def __init__(self, design: Design, place: Place = in_place, isolated: bool = False) -> None:
+        self.design, self.place, self.isolated = design, place, isolated
         self.program = Program(design)
         self.rams: list[Ram] = []
-        super().__init__(core_ports(design))
+        ports = core_ports(design)
+        if isolated:
+            ports = {name: port for name, port in ports.items() if not name.startswith("status_")}
+            ports["counted"] = wiring.Out(1)
+        super().__init__(ports)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         program, stages = self.program, self.program.stages
-        m.submodules.sequencer = sequencer = Sequencer(program)
+        m.submodules.sequencer = sequencer = Sequencer(program, self.isolated)
         m.submodules.intake = intake = Intake(program, self.place)
         m.submodules.outlet = outlet = Outlet(program, self.place)
         odd = self._datapath(m, sequencer, intake, outlet)
@@ -73,17 +81,19 @@ class Core(wiring.Component):
             self.m_axis_tdata.eq(beat.bits),
             self.m_axis_tlast.eq(beat.last),
             self.m_axis_tuser.eq(Cat(beat.failed, beat.truncated)),
-            self.m_axis_tvalid.eq(outlet.sink.valid),
+            self.m_axis_tvalid.eq(outside_reset(outlet.sink.valid)),
             outlet.sink.ready.eq(self.m_axis_tready),
             self.busy.eq(sequencer.busy | outlet.busy),
         ]
         if self.design.schedule.adaptive:
-            m.submodules.status = status = Status(program)
             wait = stages.violated - stages.operation
             guard = delayed(m, sequencer.output.guard, wait, "guard", reset=True)
+            m.d.comb += [sequencer.violated.eq(guard & violated), sequencer.budget.eq(self.budget)]
+        if self.isolated:
+            m.d.comb += self.counted.eq(sequencer.counted)
+        elif self.design.schedule.adaptive:
+            m.submodules.status = status = Status(program)
             m.d.comb += [
-                sequencer.violated.eq(guard & violated),
-                sequencer.budget.eq(self.budget),
                 status.command.eq(sequencer.output),
                 status.odd.eq(odd),
                 self.status_valid.eq(status.valid),

@@ -63,14 +63,12 @@ class Intake(wiring.Component):
             scan.step.eq(taken | filling),
         ]
         ends = named(m, filling | source.payload.last, "ends")
-        last, truncated = Signal(STAGED), Signal(STAGED)
+        last, truncated = Signal(STAGED, name="last"), Signal(STAGED, name="truncated")
         with m.If(scan.step):
-            place = scan.position[:-1]
-            m.d.sync += [
-                filling.eq(ends & ~scan.final),
-                last.bit_select(place, 1).eq(ends),
-                truncated.bit_select(place, 1).eq(filling),
-            ]
+            m.d.sync += filling.eq(ends & ~scan.final)
+            for place in range(STAGED):
+                with m.If(scan.position[:-1] == place):
+                    m.d.sync += [last[place].eq(ends), truncated[place].eq(filling)]
         m.d.comb += [
             self.supply.whole.eq(scan.position != loaded),
             self.supply.begun.eq(self.supply.whole | scan.begun),

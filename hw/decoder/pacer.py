@@ -1,11 +1,12 @@
 """How many iterations a step gets."""
 
-from amaranth.hdl import Cat, Module, Signal
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model import Schedule
-from ..blocks.logic import register
+from ...model.schedule import REFILL_BITS
+from ..blocks.logic import explained, named, register
 from .ports import BUDGET_BITS, ITERATION_BITS
 
 
@@ -14,6 +15,13 @@ class Pacer(wiring.Component):
 
     The comparisons are registered. That is safe because an iteration reads the messages of the one
     before, and so is never shorter than the pipeline.
+
+    Parameters
+    ----------
+    schedule
+        The design's.
+    isolated
+        Whether each frame keeps the limit and the budget that it began with.
 
     Attributes
     ----------
@@ -28,10 +36,14 @@ class Pacer(wiring.Component):
     violated, renew, budget : In
         Only if adaptive: a guard check was unsatisfied; with `advance`, the frame that spent the
         budget is leaving the window; the budget, or 0 for none.
+    moves, continued, checks : In
+        Only if isolated: the window's flags.
+    wanted : Out
+        Only if isolated and fixed: for each age, whether its frame is due the current iteration.
     """
 
-    def __init__(self, schedule: Schedule) -> None:
-        self.adaptive = schedule.adaptive
+    def __init__(self, schedule: Schedule, isolated: bool = False) -> None:
+        self.schedule, self.isolated, self.adaptive = schedule, isolated, schedule.adaptive
         ports = {
             "iterations": In(ITERATION_BITS),
             "advance": In(1),
@@ -42,27 +54,67 @@ class Pacer(wiring.Component):
         }
         if self.adaptive:
             ports |= {"violated": In(1), "renew": In(1), "budget": In(BUDGET_BITS)}
+        if isolated:
+            ports |= {name: In(schedule.iterated) for name in ("moves", "continued", "checks")}
+        if isolated and not self.adaptive:
+            ports["wanted"] = Out(schedule.iterated)
         super().__init__(ports)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        limit = Signal(ITERATION_BITS)
-        repeat = self.finish & self.again
+        repeat = named(m, self.finish & self.again, "repeating")
         with m.If(self.advance):
-            m.d.sync += [limit.eq(self.iterations), self.count.eq(1), self.first.eq(1)]
+            m.d.sync += [self.count.eq(1), self.first.eq(1)]
         with m.Elif(repeat):
             m.d.sync += [self.count.eq(self.count + 1), self.first.eq(0)]
-        reasons = [register(m, self.count < limit, "below_limit")]
+        if self.isolated and not self.adaptive:
+            m.d.comb += self.again.eq(self._by_frame(m, repeat))
+            return m
 
+        # Only the frame that has the oldest position iterates more than once.
+        reading = self.advance & ~self.continued[-1] if self.isolated else self.advance
+        limit = Signal(ITERATION_BITS)
+        with m.If(reading):
+            m.d.sync += limit.eq(self.iterations)
+        reasons = [register(m, self.count < limit, "below_limit")]
         if self.adaptive:
-            unsettled = Signal()
-            spent = Signal(BUDGET_BITS)
+            budget = Signal(BUDGET_BITS, name="frame_budget") if self.isolated else self.budget
+            if self.isolated:
+                with m.If(reading):
+                    m.d.sync += budget.eq(self.budget)
+            unsettled = Signal(attrs=explained("A guard check failed in this iteration."))
             m.d.sync += unsettled.eq((unsettled | self.violated) & ~self.finish)
-            with m.If(self.advance & self.renew):
-                m.d.sync += spent.eq(0)
-            with m.Elif(repeat):
-                m.d.sync += spent.eq(spent + 1)
-            affordable = (self.budget == 0) | (spent < self.budget)
+            affordable = (budget == 0) | (self._spent(m, repeat) < budget)
             reasons += [unsettled, register(m, affordable, "affordable")]
         m.d.comb += self.again.eq(Cat(reasons).all())
         return m
+
+    def _spent(self, m: Module, repeat: Value) -> Value:
+        """What the frame has used of its budget, rounded up to whole iterations."""
+        refill = self.schedule.refill_units
+        fraction = REFILL_BITS if refill else 0
+        nothing = (1 << fraction) - 1  # Counting from here makes dropping the fraction round up.
+        spent = Signal(BUDGET_BITS + fraction, init=nothing)
+        with m.If(self.advance & self.renew):
+            m.d.sync += spent.eq(nothing)
+        with m.Elif(repeat):
+            m.d.sync += spent.eq(spent + (1 << fraction))
+        if refill:
+            with m.Elif(self.advance & self.moves[-1] if self.isolated else self.advance):
+                m.d.sync += spent.eq(Mux(spent < nothing + refill, nothing, spent - refill))
+        return spent[fraction:]
+
+    def _by_frame(self, m: Module, repeat: Value) -> Value:
+        """Give each position its frame's limit. Returns whether any is due another iteration."""
+        limits = [Signal(ITERATION_BITS, name=f"limit_at{age}") for age in range(len(self.moves))]
+        with m.If(self.advance & ~self.continued[0]):
+            m.d.sync += limits[0].eq(self.iterations)
+        for age in range(1, len(limits)):
+            with m.If(self.advance & self.moves[age]):
+                m.d.sync += limits[age].eq(limits[age - 1])
+        due = register(m, Cat(self.count < limit for limit in limits) & self.checks, "due")
+        with m.If(self.advance):
+            m.d.sync += self.wanted.eq(-1)
+        with m.Elif(repeat):
+            m.d.sync += self.wanted.eq(due)
+        return register(m, due.any(), "any_due")

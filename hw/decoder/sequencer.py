@@ -7,7 +7,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.logic import index_bits, lookup, named, register, select, subtract_modulo
+from ..blocks.logic import explained, index_bits, lookup, named, register
 from ..planning.passes import Pass
 from ..planning.program import Program
 from .operation import bank_command, check_command, output_command, supply
@@ -21,6 +21,16 @@ class Sequencer(wiring.Component):
 
     A pass of the exchange waits here until the intake has the columns that it loads, and the outlet
     has room for the position that leaves. No other operation ever waits.
+
+    A step is one cycle to advance, the passes of the exchange, those of the sweep once for each
+    iteration, and any of the cleanup. A pass has an operation for each word of each of its ages.
+
+    Parameters
+    ----------
+    program
+        The core's program.
+    isolated
+        As for `Core`.
 
     Attributes
     ----------
@@ -40,32 +50,41 @@ class Sequencer(wiring.Component):
         With the operation: it belongs to the exchange.
     busy : Out
         Some position is in the core.
+    counted : Out
+        Only if isolated: an iteration has ended in which the oldest position took part.
     """
 
-    def __init__(self, program: Program) -> None:
-        self.program = program
-        self._index = Signal(index_bits(len(program.passes)), name="pass_index")
-        self._age = Signal(index_bits(program.final_age + 1), init=program.final_age, name="age")
-        self._word = Signal(index_bits(program.depth), name="word")
-        self._sweeping = Signal(name="sweeping")
-        self._cleaning: Value = Signal(name="cleaning") if program.cleanup else Const(0)
-        super().__init__(
-            {
-                "supply": In(supply(program)),
-                "load": Out(1),
-                "release": Out(1),
-                "room": In(1),
-                "reserve": Out(1),
-                "iterations": In(ITERATION_BITS),
-                "budget": In(BUDGET_BITS),
-                "violated": In(1),
-                "banks": Out(bank_command(program)),
-                "checks": Out(check_command(program)),
-                "output": Out(output_command(program)),
-                "exchanging": Out(1),
-                "busy": Out(1),
-            }
+    def __init__(self, program: Program, isolated: bool = False) -> None:
+        self.program, self.isolated = program, isolated
+
+        def state(name: str, comment: str, count: int = 2, init: int = 0) -> Signal:
+            return Signal(index_bits(count), init=init, name=name, attrs=explained(comment))
+
+        final = program.final_age
+        self._index = state("pass_index", "The pass; see the tables.", len(program.passes))
+        self._age = state("age", "Steps since the check position entered.", final + 1, final)
+        self._word = state("word", "Which of the circulants' words.", program.depth)
+        self._sweeping = state("sweeping", "The exchange is over.")
+        self._running = state("running", "Neither advancing, nor idling after a pass.")
+        self._cleaning: Value = (
+            state("cleaning", "The iterations are over.") if program.cleanup else Const(0)
         )
+        ports = {
+            "supply": In(supply(program)),
+            "load": Out(1),
+            "release": Out(1),
+            "room": In(1),
+            "reserve": Out(1),
+            "iterations": In(ITERATION_BITS),
+            "budget": In(BUDGET_BITS),
+            "violated": In(1),
+            "banks": Out(bank_command(program)),
+            "checks": Out(check_command(program)),
+            "output": Out(output_command(program)),
+            "exchanging": Out(1),
+            "busy": Out(1),
+        }
+        super().__init__(ports | ({"counted": Out(1)} if isolated else {}))
 
     def _table(self, m: Module, name: str, field: Callable[[Pass], int] | None = None) -> Value:
         """A property of the current pass; by default, its attribute `name`."""
@@ -75,83 +94,93 @@ class Sequencer(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         program, schedule = self.program, self.program.design.schedule
-        m.submodules.window = window = Window(program)
-        m.submodules.pacer = pacer = Pacer(schedule)
+        m.submodules.window = window = Window(program, self.isolated)
+        m.submodules.pacer = pacer = Pacer(schedule, self.isolated)
 
-        issue = Signal()
-        running = Signal()
         last_word = named(m, self._word == program.depth - 1, "last_word")
-        closing = named(m, last_word & (self._index == len(program.exchange) - 1), "closing")
+        closing = last_word & (self._index == len(program.exchange) - 1)
+        closing = named(m, closing, "closing", "The exchange's last operation.")
         needs = self._table(m, "needs", lambda p: 0 if p.column is None else p.column + 1)
-        loading = named(m, ~self._sweeping & window.live[0], "loading")
-        emitting = named(m, ~self._sweeping & window.live[-1], "emitting")
-        supplied = named(m, self.supply.whole | (self.supply.columns >= needs), "supplied")
+        loading = named(m, ~self._sweeping & window.live[0], "loading", "A position comes in.")
+        emitting = named(m, ~self._sweeping & window.live[-1], "emitting", "A position goes out.")
+        supplied = self.supply.whole | (self.supply.columns >= needs)
+        supplied = named(m, supplied, "supplied", "The columns that this pass loads have arrived.")
+        issue = self._running & (supplied | ~loading) & (self.room | ~emitting)
+        issue = named(m, issue, "issue", "An operation starts in this cycle.")
         m.d.comb += [
-            issue.eq(running & (supplied | ~loading) & (self.room | ~emitting)),
             self.load.eq(issue & loading),
             self.release.eq(self.load & closing),
             self.reserve.eq(issue & emitting & closing),
-            window.offered.eq(self.supply.begun),
+            window.offered.eq(self.supply.whole if self.isolated else self.supply.begun),
             window.close.eq(self.release & self.supply.last),
             window.cut.eq(self.supply.truncated),
             pacer.iterations.eq(self.iterations),
             pacer.advance.eq(window.advance),
             self.busy.eq(window.live.any() | self.supply.begun),
         ]
+        oldest = schedule.iterated - 1
         if schedule.adaptive:
             m.d.comb += [
                 pacer.budget.eq(self.budget),
                 pacer.violated.eq(self.violated),
-                pacer.renew.eq(window.last_check[schedule.iterated - 1]),
+                pacer.renew.eq(window.last_check[oldest]),
             ]
-        self._walk(m, window, pacer, issue, running, last_word)
+        if self.isolated:
+            m.d.comb += [
+                pacer.moves.eq(window.moves),
+                pacer.continued.eq(window.continued),
+                pacer.checks.eq(window.checks),
+            ]
+            counted = pacer.finish & window.checks[oldest]
+            m.d.sync += self.counted.eq(
+                counted if schedule.adaptive else counted & pacer.wanted[-1]
+            )
+        self._walk(m, window, pacer, issue, last_word)
         self._describe(m, window, pacer, issue, emitting, closing)
         m.d.sync += self.output.ending.eq(last_word)
         return m
 
     def _walk(
-        self,
-        m: Module,
-        window: Window,
-        pacer: Pacer,
-        issue: Value,
-        running: Value,
-        last_word: Value,
+        self, m: Module, window: Window, pacer: Pacer, issue: Value, last_word: Value
     ) -> None:
         """Count words, positions and passes."""
         program, schedule = self.program, self.program.design.schedule
-        size, cleaning = schedule.iterated, self._cleaning
+        size, cleaning, running = schedule.iterated, self._cleaning, self._running
         index, age, word, sweeping = self._index, self._age, self._word, self._sweeping
         first_sweep = len(program.exchange)
-        idle = self._table(m, "idle")
-        waiting = Signal(len(idle))
-        advancing = Signal(init=1)
-        done = Signal()
+        advancing = Signal(init=1, attrs=explained("The window moves, until it holds something."))
         descending = named(m, sweeping & ~cleaning, "descending") if program.cleanup else sweeping
+        more_ages = named(m, descending & (age != 0), "more_ages", "Younger positions follow.")
         m.d.comb += window.advance.eq(advancing)
 
         with m.If(advancing & window.occupied):
             m.d.sync += [advancing.eq(0), running.eq(1)]
-        with m.If(waiting != 0):
-            m.d.sync += waiting.eq(waiting - 1)
-            m.d.comb += done.eq(waiting == 1)
         with m.If(issue):
             m.d.sync += word.eq(Mux(last_word, 0, word + 1))
-            with m.If(last_word & descending & (age != 0)):
+            with m.If(last_word & more_ages):
                 m.d.sync += age.eq(age - 1)
-            with m.Elif(last_word & (idle != 0)):
+        done = issue & last_word & ~more_ages
+        if any(current.idle for current in program.passes):
+            idle, issued = self._table(m, "idle"), named(m, done, "issued")
+            waiting = Signal(len(idle), attrs=explained("Idle cycles left, so that writes land."))
+            with m.If(waiting != 0):
+                m.d.sync += waiting.eq(waiting - 1)
+            with m.If(issued & (idle != 0)):
                 m.d.sync += [waiting.eq(idle), running.eq(0)]
-            with m.Elif(last_word):
-                m.d.comb += done.eq(1)
+            done = issued & (idle == 0) | (waiting == 1)
+        done = named(m, done, "done", "The pass ends in this cycle.")
 
-        exchanged = named(m, index == first_sweep - 1, "exchanged")
-        iterated = named(m, index == first_sweep + len(program.sweep) - 1, "iterated")
-        finished = named(m, index == len(program.passes) - 1, "finished")
-        occupied = window.checks[: schedule.window].any()
+        exchanged = named(m, index == first_sweep - 1, "exchanged", "The exchange's last pass.")
+        iterated = index == first_sweep + len(program.sweep) - 1
+        iterated = named(m, iterated, "iterated", "An iteration's last pass.")
+        finished = index == len(program.passes) - 1
+        finished = named(m, finished, "finished", "The last pass.") if program.cleanup else iterated
+        sweep = exchanged & window.checks[: schedule.window].any() | iterated & pacer.again
+        sweep = named(m, sweep, "sweep_next", "An iteration follows this pass.")
         m.d.comb += pacer.finish.eq(done & iterated)
         with m.If(done):
             m.d.sync += running.eq(1)
-            with m.If(exchanged & occupied | iterated & pacer.again):
+            with m.If(sweep):
                 m.d.sync += [index.eq(first_sweep), age.eq(size - 1), sweeping.eq(1)]
             with m.Elif(exchanged | finished):
                 m.d.sync += [index.eq(0), age.eq(program.final_age), sweeping.eq(0)]
@@ -173,31 +202,38 @@ class Sequencer(wiring.Component):
         size, final = schedule.iterated, program.final_age
 
         def at_age(flags: Value) -> Value:
-            return select(list(flags[: final + 1]), age)
+            return flags[: final + 1].bit_select(age, 1)
 
         parity = self._table(m, "parity")
-        takes_part = issue
+        takes_part, owned = issue, Const(0)
         if schedule.adaptive:
             # Only the oldest position's frame iterates more than once, so frames stay independent.
             own = Cat(
                 window.checks[size - 1] & (window.last_check[a + 1 : size] == 0)
                 for a in range(size)
             )
-            owned = named(m, select(list(register(m, own, "own", reset=True)), age), "owned")
+            owned = at_age(register(m, own, "own", reset=True))
+            owned = named(m, owned, "owned", "This position is of the oldest position's frame.")
             takes_part = named(m, issue & (pacer.first | owned | self._cleaning), "takes_part")
-            in_guard = sweeping & owned & ~self._cleaning
-            if size > schedule.guard:
-                in_guard &= age >= size - schedule.guard
-            m.d.sync += output.guard.eq(issue & parity & in_guard)
-            # A position's bits are final so many steps after it was the oldest.
-            history = Signal(ITERATION_BITS * (design.chain.width + schedule.cleanup))
+        elif self.isolated:
+            wanted = pacer.first | at_age(pacer.wanted) | self._cleaning
+            takes_part = named(m, issue & wanted, "takes_part")
+        in_guard = sweeping & owned & ~self._cleaning
+        if size > schedule.guard:
+            in_guard &= age >= size - schedule.guard
+        m.d.sync += output.guard.eq(issue & parity & in_guard)
+        if schedule.adaptive and not self.isolated:
+            comment = "The iterations of the last steps, until their positions' bits are final."
+            steps = design.chain.width + schedule.cleanup
+            history = Signal(ITERATION_BITS * steps, attrs=explained(comment))
             with m.If(window.advance):
                 m.d.sync += history.eq(Cat(pacer.count, history))
             m.d.sync += output.iterations.eq(history[-ITERATION_BITS:])
         else:
-            m.d.sync += [output.guard.eq(0), output.iterations.eq(0)]
+            m.d.sync += output.iterations.eq(0)
 
-        slot = named(m, subtract_modulo(window.head, age, program.slots), "slot")
+        slot = window.slot
+        m.d.comb += [window.age.eq(age), window.check_age.eq(Mux(sweeping, age, 0))]
         for delay in range(design.chain.width):
             older = [(s - delay) % program.slots for s in range(program.slots)]
             m.d.sync += [
@@ -207,7 +243,7 @@ class Sequencer(wiring.Component):
         update = self._table(m, "update")
         active = named(m, takes_part & sweeping & at_age(window.checks), "active")
         fresh = pacer.first & (age == 0) & ~self._table(m, "written")
-        check_age, places = named(m, Mux(sweeping, age, 0), "check_age"), schedule.window
+        fresh = named(m, fresh, "fresh", "These checks have no messages yet.")
         m.d.sync += [
             banks.index.eq(self._index),
             banks.word.eq(self._word),
@@ -215,9 +251,7 @@ class Sequencer(wiring.Component):
             banks.load.eq(self.load),
             banks.head.eq(window.head),
             checks.layer.eq(self._table(m, "layer", lambda p: p.layer or 0)),
-            checks.slot.eq(
-                subtract_modulo(window.check_head, check_age, places) if places > 1 else 0
-            ),
+            checks.slot.eq(window.check_slot),
             checks.word.eq(self._word),
             checks.read.eq(active & ~fresh),
             checks.write.eq(active & update),

@@ -18,7 +18,7 @@ from .presets import PRESETS
 from .settings import READERS, Settings, checked, suggestion
 
 FORMAT = 2
-_SINCE_2 = {"rule", "stop", "cleanup"}
+_SINCE_2 = {"rule", "stop", "cleanup", "refill"}
 """A design that needs none of these keys is written as format 1, which every release opens."""
 
 

@@ -26,7 +26,7 @@ _WIDTHS = {"message_bits", "channel_bits", "normalization", "rule"}
 _TUNED = {"offset", "llr_scale"}
 _TABLES = {"weights", "bounds"}
 _UNSET = {"tail_biting": False, "punctured": (), "adaptive": False, "budget": 0}
-_UNSET |= {"stop": "two-oldest", "cleanup": False, "rule": "min-sum"}
+_UNSET |= {"stop": "two-oldest", "cleanup": False, "refill": 0.0, "rule": "min-sum"}
 _REFITS = (
     (_GRAPH - {"punctured"}, {"lanes", "window", "iterations", "length", "cleanup"}),
     ({"tail_biting"}, {"window", "iterations", "cleanup"}),
@@ -71,6 +71,7 @@ def make_design(
     stop: str | None = None,
     cleanup: bool | None = None,
     wired_for: int | None = None,
+    refill: float | None = None,
 ) -> Design:
     """The design that `source` names, with each argument that is not None put in.
 
@@ -141,7 +142,9 @@ class _Draft:
         if "coupling" in given:
             self._forget({"memory"})
         if given.get("adaptive") is False:
-            self._forget({"budget", "stop"})
+            self._forget({"budget", "stop", "refill"})
+        if given.get("budget") == 0:
+            self._forget({"refill"})
         if changed & {"rule", "message_bits", "llr_scale"}:
             self._forget(_TABLES)
         if "rule" in changed:
@@ -222,7 +225,7 @@ def _finish(draft: _Draft, tune: bool) -> Design:
 
 
 def _pacing(values: Settings) -> Settings:
-    return {key: (_UNSET | values)[key] for key in ("adaptive", "budget", "stop")}
+    return {key: (_UNSET | values)[key] for key in ("adaptive", "budget", "stop", "refill")}
 
 
 def _arithmetic(draft: _Draft) -> Arithmetic:

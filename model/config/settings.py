@@ -130,6 +130,7 @@ READERS: dict[str, _Reader] = {
     "iterations": _integer(1, limits.ITERATIONS),
     "adaptive": _switch,
     "budget": _integer(0, limits.BUDGET),
+    "refill": _real,
     "stop": _word(*STOP_RULES),
     "cleanup": _switch,
     "rule": _word(*CHECK_RULES),

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..schedule import REFILL_BITS
 from .simd import (
     Vector,
     copy,
@@ -56,6 +57,7 @@ TAP = _record("source", "turn", "messages", "target", "block", "shift")
 
 # Entries of `Memory.counters`.
 SPENT, UPDATES = range(2)
+WHOLE = 1 << REFILL_BITS
 
 
 class Plan(NamedTuple):
@@ -77,6 +79,8 @@ class Plan(NamedTuple):
     variable_slots: int
     check_slots: int
     cleanup: int = 0
+    refill: int = 0
+    """Like the count of what is spent, in units of 1 / `WHOLE` iterations."""
 
 
 class Memory(NamedTuple):
@@ -155,6 +159,18 @@ def _update(
     raise NotImplementedError("only compiled code calls this, and gets one of those below")
 
 
+@inlined
+def _extrinsic(
+    plan: Plan, memory: Memory, check: int, index: int, place: int
+) -> tuple[Vector, Vector]:
+    """A tap's posteriors, and those less their messages, which `inputs` keeps at `place`."""
+    tap = memory.taps[unsigned(index)]
+    posterior = _read(memory.posteriors, tap, check, plan.lift)
+    value = posterior - load(memory.messages, tap.messages + check)
+    store(memory.inputs, place * lanes(memory.inputs), value)
+    return posterior, value
+
+
 def _min_sum(
     rule: Any, plan: Plan, memory: Memory, check: int, base: int, others: int, stop: int
 ) -> Vector:
@@ -162,10 +178,7 @@ def _min_sum(
     parity = signs = zero = filled(inputs, 0)
     first = second = filled(zero, rule.clip)
     for index in range(base, stop):
-        tap = memory.taps[unsigned(index)]
-        posterior = _read(posteriors, tap, check, plan.lift)
-        value = posterior - load(messages, tap.messages + check)
-        store(inputs, (index - base) * lanes(inputs), value)
+        posterior, value = _extrinsic(plan, memory, check, index, index - base)
         parity, signs = parity ^ posterior, signs ^ value
         size = magnitude(value)
         first, second = lesser(first, size), lesser(second, greater(first, size))
@@ -190,10 +203,7 @@ def _min_star(
     parity = signs = heaviest = rest = weakest = filled(inputs, 0)
     clip, saturation = filled(inputs, rule.clip), filled(inputs, rule.saturation)
     for index in range(base, stop):
-        tap = memory.taps[unsigned(index)]
-        posterior = _read(posteriors, tap, check, plan.lift)
-        value = posterior - load(messages, tap.messages + check)
-        store(inputs, (index - base) * lanes(inputs), value)
+        posterior, value = _extrinsic(plan, memory, check, index, index - base)
         parity, signs = parity ^ posterior, signs ^ value
         weight = looked_up(rule.weights, lesser(magnitude(value), clip))
         weakest = where_greater(weight, heaviest, filled(inputs, index - base), weakest)
@@ -346,6 +356,7 @@ def advance(
                 for vector in range(size // lanes(llrs)):
                     store(memory.messages, messages + vector * lanes(llrs), filled(llrs, 0))
 
+            memory.counters[SPENT] = max(memory.counters[SPENT] - plan.refill, 0)
             # The cleanup is one more turn of this loop, so that the update is compiled only once.
             count, oldest, newest = 0, step - plan.window + 1 + plan.cleanup, step
             while True:
@@ -357,9 +368,9 @@ def advance(
                     held[frame, step - start] += _wrong_halves(plan, memory, truth, step, length)
                 again = count < plan.iterations
                 if again and plan.guard:
-                    exhausted = 0 < plan.budget <= memory.counters[SPENT]
+                    exhausted = 0 < plan.budget * WHOLE < memory.counters[SPENT] + WHOLE
                     again = oldest >= 0 and troubled and not exhausted
-                    memory.counters[SPENT] += again
+                    memory.counters[SPENT] += again * WHOLE
                 if not again:
                     if not plan.cleanup:
                         break

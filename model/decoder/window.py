@@ -172,6 +172,7 @@ def _plan(design: Design, lanes: int, longest: int | None) -> kernel.Plan:
         min(slots, checks),
         min(schedule.window, checks),
         schedule.cleanup,
+        schedule.refill_units,
     )
     return kernel.Plan(
         np.array(edges, kernel.EDGE), np.array(layers, kernel.LAYER), *map(int, numbers)

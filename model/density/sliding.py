@@ -201,12 +201,14 @@ def run_frame(decoder: Decoder, target: float, *, stop_at_failure: bool = False)
     schedule, window = decoder.schedule, _Window(decoder, decoder.length, target)
     steps = decoder.length + window.memory + schedule.window - 1
     band, iterations = np.empty((steps, len(window.errors))), np.empty(steps, dtype=np.int64)
-    budget = schedule.budget or steps * schedule.iterations
+    full = schedule.budget or steps * schedule.iterations
+    budget = float(full)
     history, decoded, capped, done = _History(window), True, False, 0
     while not window.finished and (decoded or not stop_at_failure):
         window.slide()
+        budget = min(budget + schedule.refill, full)
         if schedule.adaptive and window.oldest + schedule.cleanup >= 0:
-            used, held = window.adapt(min(schedule.iterations, budget + 1))
+            used, held = window.adapt(min(schedule.iterations, int(budget) + 1))
         else:
             used, held = 1 if schedule.adaptive else schedule.iterations, False
             window.iterate(used)
@@ -219,13 +221,13 @@ def run_frame(decoder: Decoder, target: float, *, stop_at_failure: bool = False)
             continue
         period, same = history.add(band[done - 1])
         if same or history.count >= STEP_CAP:
-            spent = int(iterations[done - period : done].sum()) - period
-            affordable = budget // spent if spent else steps
+            spent = int(iterations[done - period : done].sum()) - period * (1 + schedule.refill)
+            affordable = int(budget // spent) if spent > 0 else steps
             repeats = min((window.length - 1 - window.step) // period, affordable)
             source = done - period + np.arange(repeats * period) % period
             copies = slice(done, done + len(source))
             band[copies], iterations[copies] = band[source], iterations[source]
-            done, budget = copies.stop, budget - repeats * spent
+            done, budget = copies.stop, min(budget - repeats * spent, full)
             window.length -= len(source)
             capped |= not same and repeats > 0
             history = _History(window)

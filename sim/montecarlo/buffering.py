@@ -74,9 +74,7 @@ def input_buffer(
         * code.n
         / float(cycles[schedule.iterated - 1 :][: len(rows) * code.check_positions].sum())
     )
-    most = float(schedule.iterations)
-    if schedule.budget:
-        most = min(most, 1 + schedule.budget / code.check_positions)
+    most = schedule.most_iterations(code.check_positions) / code.check_positions
     guaranteed = code.n / throughput(design, most).cycles_per_frame
     rate = DEFAULT_LOAD * sustained if source_rate is None else float(source_rate)
     if rate > sustained:

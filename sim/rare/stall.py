@@ -109,7 +109,9 @@ class Lag:
         sums = np.lib.stride_tricks.sliding_window_view(2 * held, steps, axis=1).sum(axis=2)
         if budget := self.design.schedule.budget:
             # The danger is in running out. After that, only the wrong bits can tell frames apart.
-            spent = (iterations - 1).sum(axis=1)
+            balance = np.cumsum(iterations - 1 - self.design.schedule.refill, axis=1)
+            spent = (balance - np.minimum.accumulate(np.minimum(balance, 0), axis=1)).max(axis=1)
+            spent = np.ceil(spent + self.design.schedule.refill)
             return np.asarray(np.where(spent < budget, spent, budget + 2 * held.sum(axis=1)))
         return np.asarray(sums.max(axis=1))
 

@@ -64,7 +64,7 @@ class Bench:
         )
         self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.clk, byte_lanes=1)
         self._hold_drivers()
-        self._idle = False
+        self._idle = self._started = False
         self._tasks: list[Task[None]] = []
         dut.rst.value = 1
         Clock(dut.clk, PERIOD_NS, "ns", impl="gpi").start(start_high=False)
@@ -116,8 +116,12 @@ class Bench:
         self._stop_tasks()
         self._hold_drivers()
         dut.rst.value = 1
+        if self._started:
+            await dut.clk.falling_edge
+            if self.check_cycles and self._read("m_axis_tvalid"):
+                raise _Violation("m_axis_tvalid is high during a reset")
         await dut.clk.rising_edge
-        dut.rst.value = 0
+        dut.rst.value, self._started = 0, True
         await dut.clk.falling_edge
         quiet = ["m_axis_tvalid", "busy", *["status_valid"] * self.design.schedule.adaptive]
         if high := [port for port in quiet if self._read(port)]:

@@ -98,12 +98,13 @@ def reference_decode(design, llrs, rule=None):
         oldest = step - schedule.window + 1 + schedule.cleanup
         positions = [p for p in range(oldest, step + 1) if 0 <= p < check_positions]
         troubled, count = iterate(positions), 1
+        spent = max(spent - schedule.refill, 0)
         while count < schedule.iterations:
             if schedule.adaptive:
                 watched = {oldest} if schedule.stop == "oldest" else {oldest, oldest + 1}
                 if oldest < 0 or not troubled & watched:
                     break
-                if schedule.budget and spent == schedule.budget:
+                if schedule.budget and spent + 1 > schedule.budget:
                     break
                 spent += 1
             troubled, count = iterate(positions), count + 1
