@@ -128,7 +128,7 @@ def cost(design: Design, goal: Goal) -> list[bool]:
 def route(design: Design, goal: Goal) -> list[bool]:
     if design.name != "optical":
         return []
-    result = synthesize(design, "ECP5-85F", route=True)
+    result = synthesize(design, "ECP5-85F", route=True, clock_mhz=100)
     print(result.implementation.routing)
     megabits = (result.fmax_mhz or 0) * sustained(design, goal, 2)
     return [at_least("Throughput at the routed clock", megabits, 500, " Mb/s")]

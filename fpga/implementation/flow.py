@@ -30,6 +30,9 @@ from .workspace import NETLIST, SCRIPT, SOURCE, workspace
 CLOCK_GOAL_MHZ = 150.0
 """What nextpnr aims for unless told otherwise."""
 
+CROWDED = 25_000
+"""Flip-flops from which the electrostatic placer is used, whose wires are a sixth shorter."""
+
 _CACHE_FORMAT = 1
 
 # No multipliers and no wide-function multiplexers, so that all logic shows in the count of LUTs.
@@ -153,7 +156,7 @@ def synthesize_verilog(
         result = implementation_of(netlist, device, versions)
         if route and not result.shortages:
             on_step("nextpnr")
-            options += ["--out-of-context", "--timing-allow-fail"]
+            options += ["--out-of-context", "--timing-allow-fail", *placer_for(result)]
             try:
                 routing = place_and_route(work, device, options, netlist.signal_of)
                 result = Implementation(device, result.module_cells, routing, [], versions)
@@ -162,6 +165,11 @@ def synthesize_verilog(
     with suppress(InputError):  # A cache that cannot be written only costs time.
         write_text(entry, json.dumps(asdict(result)))
     return result
+
+
+def placer_for(made: Implementation) -> list[str]:
+    """The options of nextpnr that choose its placer."""
+    return ["--placer", "static"] if made.resources.flip_flops >= CROWDED else []
 
 
 def check_request(device: Device, route: bool, clock_mhz: float, seed: int) -> dict[str, str]:
