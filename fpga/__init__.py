@@ -6,7 +6,7 @@ from .estimator.estimation import Estimate, estimate
 from .formal.proof import prove
 from .implementation.flow import Implementation, synthesize_verilog
 from .implementation.selftest import Bitstream, build_self_test, self_test_verilog
-from .implementation.synthesis import Synthesis, synthesize
+from .implementation.synthesis import Synthesis, synthesize, synthesize_link
 from .implementation.tools import Tool, find_tools
 from .vendor import vendor_scripts
 
@@ -28,6 +28,7 @@ __all__ = [
     "prove",
     "self_test_verilog",
     "synthesize",
+    "synthesize_link",
     "synthesize_verilog",
     "vendor_scripts",
 ]

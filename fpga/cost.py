@@ -5,10 +5,12 @@ from functools import cached_property
 from typing import ClassVar
 
 from ..hw import Throughput, checks_per_frame
-from ..model import Design
+from ..hw.link.timing import link_figures
+from ..model import Design, Link
 from ..model.codes import encoder_for
 from .devices import Device, Resources, total
 
+ENDS = ("transmitter", "receiver")
 FEW_EDGES = 0.5
 """Below this `edge_utilization`, a design gets a warning."""
 
@@ -33,6 +35,9 @@ class Figures:
     exact_rate
         Whether k is the code's true dimension, which takes an elimination on first use. Otherwise
         it is n less the number of checks, which is a few bits too low if checks are dependent.
+    link
+        If given, the figures are those of both its ends together, and rates count payload bits.
+        Each module's name then begins with "transmitter" or "receiver".
     """
 
     design: Design = field(repr=False)
@@ -43,6 +48,7 @@ class Figures:
     memory_bits: int
     clock_mhz: float | None
     exact_rate: bool = True
+    link: Link | None = field(default=None, repr=False, kw_only=True)
     synthesized: ClassVar[bool] = False
     """Whether the resources were measured, and not estimated."""
 
@@ -66,6 +72,10 @@ class Figures:
         """18 Kb blocks; a RAMB36 counts as two."""
         return self.resources.block_rams
 
+    def end(self, name: str) -> Resources:
+        """The resources of a link's "transmitter" or "receiver"."""
+        return total(part for key, part in self.modules.items() if key.partition(".")[0] == name)
+
     @property
     def shortages(self) -> list[str]:
         """Each resource of the part that runs out."""
@@ -78,7 +88,9 @@ class Figures:
 
     @cached_property
     def information_bits(self) -> int:
-        """k, of one frame."""
+        """k, of one frame; or a link's payload."""
+        if self.link:
+            return self.link.payload_bits
         if not self.exact_rate:
             return max(self.design.code.n - checks_per_frame(self.design), 0)
         return encoder_for(self.design.code).k
@@ -168,7 +180,7 @@ class Figures:
             *("clock_mhz", "megabits_per_second", "info_bits_per_cycle_per_1000_luts"),
             *("edge_utilization", "latency_bits", "warnings"),
         )
-        return {
+        return self._link_summary() | {
             "target": self.device.target,
             "device": self.device.name,
             **{name: getattr(self, name) for name in names},
@@ -176,3 +188,9 @@ class Figures:
             "capacity": self.device.capacity._asdict(),
             "modules": {name: part._asdict() for name, part in self.modules.items()},
         }
+
+    def _link_summary(self) -> dict[str, object]:
+        if not self.link:
+            return {}
+        ends = {f"{e}_{name}": n for e in ENDS for name, n in self.end(e)._asdict().items()}
+        return ends | link_figures(self.link)

@@ -1,4 +1,4 @@
-"""The core as RTLIL, with one module for each distinct component.
+"""Components as RTLIL, with one module for each distinct component.
 
 Left to itself, Amaranth copies a module for every use and gives it whatever nets cross its border,
 under made-up names. Converting each component alone keeps the ports that it declares.
@@ -8,7 +8,7 @@ import gc
 import inspect
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from amaranth.back import rtlil
@@ -25,33 +25,39 @@ from amaranth.hdl._ir import PortDirection
 from amaranth.lib import wiring
 
 from ..hw import Core
+from ..hw.decoder.operation import Place
 from ..model import Design
 from .names import top_name
 
 _UNNAMED = "__unnamed__"
 
 
-class Hierarchy:
-    """The modules of one decoder.
+class Modules:
+    """The modules of one or more top levels, all named with one prefix.
 
     Attributes
     ----------
     netlists
         Each module's RTLIL, by its name.
     summaries
-        The first line of each module's docstring.
+        Each module's docstring, less its parameters.
     """
 
-    def __init__(self, design: Design, name: str) -> None:
-        self._prefix = name
+    def __init__(self, prefix: str) -> None:
+        self._prefix = prefix
         self._names: dict[str, str] = {}
         self._kinds: dict[str, str] = {}
+        self._tops: set[str] = set()
         self.netlists: dict[str, str] = {}
         self.summaries: dict[str, str] = {}
+
+    def add(self, build: Callable[[Place], Any], name: str, kind: str = "") -> None:
+        """Make the module `name` of what `build` returns. Later ones can place it as `kind`."""
         with warnings.catch_warnings():
             # Only the first component of each repeated kind is elaborated.
             warnings.simplefilter("ignore", UnusedElaboratable)
-            self._convert(Fragment.get(Core(design, place=self._place), None), top_name(name))
+            self._kinds[kind] = self._convert(Fragment.get(build(self._place), None), name)
+            self._tops.add(kind)
             gc.collect()
 
     def _place(self, kind: str, component: Any) -> Any:
@@ -59,8 +65,8 @@ class Hierarchy:
             self._kinds[kind] = self._convert(Fragment.get(component, None))
         # Mapped alone, a block is mapped once and at its own logic depth. Flattened, Yosys spends
         # the slack on splitting the rotator's six-input LUTs, which costs a tenth of the core.
-        boundary = ("a", "keep_hierarchy", "yes")
-        return _Placed(self._instance(self._kinds[kind], component, boundary), component)
+        boundary = [("a", "keep_hierarchy", "yes")] * (kind not in self._tops)
+        return _Placed(self._instance(self._kinds[kind], component, *boundary), component)
 
     def _convert(self, fragment: Any, name: str = "") -> str:
         """Convert an elaborated component and those inside it. Returns its module's name."""
@@ -82,8 +88,21 @@ class Hierarchy:
         if netlist not in self._names:
             name = self._names[netlist] = name or self._free_name(type(component).__name__)
             self.netlists[name] = _without_ram_contents(netlist.replace(_UNNAMED, name))
-            self.summaries[name] = (inspect.getdoc(component) or "").partition("\n")[0]
+            self.summaries[name] = self._summary(component)
         return self._names[netlist]
+
+    def _summary(self, component: Any) -> str:
+        """The first module of a class gets its whole description, and the others one line."""
+        text = inspect.getdoc(component) or ""
+        title = text.partition("\n")[0]
+        if not type(component).__module__.startswith(__name__.partition(".")[0]):
+            return f"{type(component).__name__}, from Amaranth's library."
+        if any(known.startswith(title) for known in self.summaries.values()):
+            return title
+        text = re.sub(r"(?ms)^Parameters\n-+\n.*?(?=^\w+\n-+$|\Z)", "", text)
+        text = text.replace("Attributes\n----------", "Ports, some of them inside a struct:")
+        text = text.replace("·", "*").replace("…", "...").strip()
+        return text.encode("ascii", "replace").decode()
 
     def _free_name(self, title: str) -> str:
         stem = self._prefix + re.sub(r"_*([A-Z])", r"_\1", title).lower()
@@ -101,6 +120,14 @@ class Hierarchy:
             if re.search(rf" input \d+ +\\{port}$", outermost, re.MULTILINE)
         ]
         return Instance(module, *attributes, *domain, *_ports(component))
+
+
+class Hierarchy(Modules):
+    """The modules of one decoder."""
+
+    def __init__(self, design: Design, name: str) -> None:
+        super().__init__(name)
+        self.add(lambda place: Core(design, place), top_name(name))
 
 
 class _Placed(Elaboratable):  # type: ignore[misc]

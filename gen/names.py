@@ -1,6 +1,7 @@
 """The names of what is generated. All of them start with the user's prefix."""
 
 import re
+from typing import NamedTuple
 
 from ..model import InputError
 
@@ -15,3 +16,17 @@ def top_name(name: str) -> str:
             f"digits or underscores, at most {NAME_LENGTH} in all"
         )
     return f"{name}_decoder"
+
+
+class LinkNames(NamedTuple):
+    """The top modules of a link. Each has a file of the same name."""
+
+    transmitter: str
+    receiver: str
+    receiver_axil: str
+
+
+def link_names(name: str) -> LinkNames:
+    """The link's top modules for a prefix, which is checked as `top_name` checks it."""
+    top_name(name)
+    return LinkNames(*(f"{name}_{part}" for part in LinkNames._fields))

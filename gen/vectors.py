@@ -92,8 +92,8 @@ def make_vector(design: Design, llrs: ArrayLike, beats: int | None = None) -> Ve
     decoded = decode(resized(design, positions), received.reshape(1, -1))
     bits = decoded.bits.reshape(positions, -1)[:, order].reshape(-1, design.lanes)
     return Vector(
-        inputs=_pack(stream[:sent], rule.channel_bits),
-        outputs=_pack(bits, 1),
+        inputs=pack(stream[:sent], rule.channel_bits),
+        outputs=pack(bits, 1),
         failed=bool(decoded.failed[0]),
         truncated=sent % len(order) != 0,
         iterations=tuple(decoded.iterations[0].tolist()),
@@ -102,7 +102,7 @@ def make_vector(design: Design, llrs: ArrayLike, beats: int | None = None) -> Ve
     )
 
 
-def _pack(beats: NDArray[Any], width: int) -> tuple[int, ...]:
+def pack(beats: NDArray[Any], width: int) -> tuple[int, ...]:
     """Each row as one integer of `width`-bit fields, lane 0 lowest."""
     bits = np.unpackbits(beats.view(np.uint8)[..., None], axis=2, count=width, bitorder="little")
     rows = np.packbits(bits.reshape(len(beats), -1), axis=1, bitorder="little")

@@ -1,12 +1,13 @@
 """A design as one self-contained Verilog-2005 file."""
 
 import sys
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 from ..hw import core_ports
 from ..model import Design, ToolError
 from ..model.system.processes import output_of
-from .hierarchy import Hierarchy
+from .hierarchy import Hierarchy, Modules
 from .names import top_name
 from .render import render
 from .tidy import parse_modules
@@ -32,13 +33,18 @@ def verilog_text(design: Design, name: str = "scwave") -> str:
 
 @lru_cache(maxsize=4)
 def _modules(design: Design, name: str) -> str:
-    hierarchy = Hierarchy(design, name)
-    modules = parse_modules(_yosys(_SCRIPT.format(netlist="\n".join(hierarchy.netlists.values()))))
-    top = modules.pop(top_name(name))
-    parameters = render("parameters.v", design, name)
-    texts = [top.text(hierarchy.summaries[top.name], list(core_ports(design)), parameters)]
-    texts += [module.text(hierarchy.summaries.get(key, "")) for key, module in modules.items()]
-    return "\n".join(texts)
+    tops = {top_name(name): list(core_ports(design))}
+    texts = tidy_modules(Hierarchy(design, name), tops, render("parameters.v", design, name))
+    return "\n".join(texts.values())
+
+
+def tidy_modules(
+    modules: Modules, tops: Mapping[str, Sequence[str]], preamble: str = ""
+) -> dict[str, str]:
+    """Each module's Verilog by name. `tops` come first, with their ports in the order given."""
+    parsed = parse_modules(_yosys(_SCRIPT.format(netlist="\n".join(modules.netlists.values()))))
+    texts = {top: parsed.pop(top).text(modules.summaries[top], tops[top], preamble) for top in tops}
+    return texts | {key: each.text(modules.summaries.get(key, "")) for key, each in parsed.items()}
 
 
 def _yosys(script: str) -> str:

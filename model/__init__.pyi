@@ -11,5 +11,7 @@ from .config.presets import PRESETS as PRESETS
 from .design import Design as Design
 from .errors import InputError as InputError
 from .errors import ToolError as ToolError
+from .link.frames import Link as Link
+from .link.frames import Received as Received
 from .protograph import Protograph as Protograph
 from .schedule import Schedule as Schedule

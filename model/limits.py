@@ -21,6 +21,12 @@ WEIGHTS = 128
 """Entries of a min-star table."""
 DECODER_BYTES = 2**32
 """Posteriors and messages that the model holds for one window."""
+BEAT = 1_024
+"""Bits or LLRs in one beat of a link."""
+BUFFER_LLRS = 2**24
+"""A receiver's input buffer."""
+ENCODER_BITS = 2**22
+"""A transmitter's program, and again its memory of code bits."""
 POINTS = 1_000
 """Operating points of one command."""
 DESIGN_FILE_BYTES = 2**22

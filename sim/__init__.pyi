@@ -1,3 +1,4 @@
+from .link.regression import verify_link as verify_link
 from .montecarlo.buffering import InputBuffer as InputBuffer
 from .montecarlo.buffering import input_buffer as input_buffer
 from .montecarlo.curve import Curve as Curve

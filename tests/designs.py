@@ -5,7 +5,8 @@ from math import gcd
 
 import numpy as np
 
-from scwave.model import Arithmetic, Code, Design, Edge, Schedule
+from scwave.model import Arithmetic, Code, Design, Edge, Link, Schedule
+from scwave.model.codes import encoder_for
 from scwave.model.min_star import usual_scale
 
 
@@ -77,3 +78,20 @@ def varied_design(seed):
     if schedule.budget and rng.random() < 0.6:
         schedule = replace(schedule, refill=int(rng.integers(1, 24)) / 16)
     return Design(code, arithmetic, schedule, lanes, name=f"varied{seed}")
+
+
+def random_link(seed):
+    """A link around `varied_design`, with any beat, some punctured columns, and sometimes a CRC."""
+    rng, design = np.random.default_rng([seed, 2]), varied_design(seed)
+    code = design.code
+    punctured = [c for c in range(code.columns - 1) if rng.random() < 0.15]
+    punctured = tuple((c + seed) % code.columns for c in punctured)
+    length = code.length + int(rng.integers(6))
+    while encoder_for(replace(code, length=length)).k < 1:
+        length += 1
+    code = replace(code, punctured=punctured, length=length)
+    crc = bool(encoder_for(code).k > 40 and rng.random() < 0.5)
+    beats = [
+        n for n in (1, 2, 3, 4, 5, 7, 8, 12, 16, 32, 64) if n <= encoder_for(code).k - 32 * crc
+    ]
+    return Link(replace(design, code=code), int(rng.choice(beats)), crc)

@@ -2,15 +2,20 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
 
 from ...gen import top_name, verilog_text
+from ...gen.link.verilog import link_verilog
+from ...gen.names import link_names
 from ...hw import Program, throughput
-from ...model import Design
-from ..cost import Figures
+from ...hw.link.timing import link_throughput
+from ...model import Design, Link
+from ..cost import ENDS, Figures
 from ..devices import find_device
 from ..estimator.estimation import iterations_of, memory_bits
 from .flow import CLOCK_GOAL_MHZ, Implementation, check_request, synthesize_verilog
+from .netlist import TOP
 from .routing import CriticalPath
 
 
@@ -19,6 +24,7 @@ class Synthesis(Figures):
     """Measured resources. `clock_mhz` is the routed Fmax, and None without routing."""
 
     implementation: Implementation = field(kw_only=True, repr=False)
+    ends: dict[str, Implementation] = field(default_factory=dict, kw_only=True, repr=False)
     synthesized = True
 
     @property
@@ -41,7 +47,8 @@ class Synthesis(Figures):
         """Every figure by name, as `--json` prints them."""
         made = self.implementation
         details = {"luts_by_use": made.luts_by_use, "cells": made.cells, "tools": made.tools}
-        return super().summary() | details | (asdict(made.routing) if made.routing else {})
+        clocks = {f"{e}_fmax_mhz": m.routing.fmax_mhz for e, m in self.ends.items() if m.routing}
+        return super().summary() | details | clocks | (asdict(made.routing) if made.routing else {})
 
 
 def synthesize(
@@ -85,3 +92,66 @@ def synthesize(
         clock_mhz=made.routing.fmax_mhz if made.routing else None,
         implementation=made,
     )
+
+
+def synthesize_link(
+    link: Link,
+    target: str = "ecp5",
+    route: bool = False,
+    *,
+    mean_iterations: float | None = None,
+    folder: str | os.PathLike[str] | None = None,
+    clock_mhz: float = CLOCK_GOAL_MHZ,
+    seed: int = 1,
+    cache: bool = True,
+    on_step: Callable[[str], None] = lambda step: None,
+) -> Synthesis:
+    """Measure the transmitter and the receiver, each alone, and add them up.
+
+    The parameters are those of `synthesize`. Each end has its own folder inside `folder`. The clock
+    and the critical path are the slower end's; `ends` has both.
+    """
+    device, design = find_device(target), link.design
+    check_request(device, route, clock_mhz, seed)
+    iterations = iterations_of(design, mean_iterations)
+    on_step("Verilog")
+    texts, ends = link_verilog(link), {}
+    for end, top in zip(ENDS, link_names("scwave"), strict=False):
+        ends[end] = synthesize_verilog(
+            texts[top],
+            top,
+            target,
+            route,
+            folder=None if folder is None else Path(folder, end),
+            clock_mhz=clock_mhz,
+            seed=seed,
+            cache=cache,
+            on_step=lambda step, end=end: on_step(f"{step}, {end}"),  # type: ignore[misc]
+        )
+    made = _together(ends)
+    return Synthesis(
+        design=design,
+        device=device,
+        modules=made.modules,
+        timing=link_throughput(link, iterations),
+        iterations=iterations,
+        memory_bits=memory_bits(Program(design)),
+        clock_mhz=made.routing.fmax_mhz if made.routing else None,
+        link=link,
+        implementation=made,
+        ends=ends,
+    )
+
+
+def _together(ends: dict[str, Implementation]) -> Implementation:
+    cells = {
+        end if name == TOP else f"{end}.{name}": counts
+        for end, made in ends.items()
+        for name, counts in made.module_cells.items()
+    }
+    routings = [made.routing for made in ends.values() if made.routing]
+    slower = min(routings, key=lambda r: r.fmax_mhz) if len(routings) == len(ends) else None
+    routing = slower and replace(slower, placed_luts=sum(r.placed_luts for r in routings))
+    both = replace(ends[ENDS[-1]], module_cells=cells, routing=routing)
+    alone = [shortage for made in ends.values() for shortage in made.shortages]
+    return replace(both, shortages=both.device.shortages(both.resources) or alone)

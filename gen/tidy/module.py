@@ -1,7 +1,6 @@
 """One module of Yosys's output: read, rearranged and written again."""
 
 import re
-import textwrap
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
@@ -215,7 +214,7 @@ class VerilogModule:
                 "  initial time_zero = 1'b0;",
             ]
         listed = "\n".join(nets[port].declare(port, "," * (port != ports[-1])) for port in ports)
-        comment = textwrap.indent(summary + "\n", "// ", bool).replace(" \n", "\n") * bool(summary)
+        comment = "".join(f"// {line}".rstrip() + "\n" for line in summary.splitlines())
         head = f"{comment}module {self.name} (\n{listed}\n);"
         parts = [head, preamble.rstrip(), *tables, "\n".join(declared), body]
         return "\n\n".join(filter(None, parts)) + "\nendmodule\n"

@@ -1,6 +1,7 @@
 """Small expressions, spelled so that synthesis maps them to few LUTs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from operator import add
 from typing import Any
 
 from amaranth.hdl import Cat, Const, Module, Mux, ResetSignal, ShapeCastable, Signal, Value
@@ -61,6 +62,11 @@ def counter(m: Module, step: Value, size: int, name: str) -> Signal:
     return count
 
 
+def all_taken(ahead: Value, behind: Value) -> Value:
+    """Whether a ring is full, given counts of its places that wrap at twice its size."""
+    return (ahead[:-1] == behind[:-1]) & (ahead[-1] ^ behind[-1])
+
+
 def index_bits(count: int) -> int:
     """The width of an index into `count` things; never 0, which Verilog cannot declare."""
     return max(1, (count - 1).bit_length())
@@ -77,6 +83,21 @@ def lookup(table: Sequence[int], index: Value) -> Value:
     spacing = (width - 1).bit_length()
     packed = sum(entry << (i << spacing) for i, entry in enumerate(entries))
     return (Const(packed, len(entries) << spacing) >> index.shift_left(spacing))[:width]
+
+
+def ones(m: Module, bits: Value, name: str) -> Value:
+    """How many of the bits were set in the cycle before."""
+    groups = [bits[low : low + 4] for low in range(0, len(bits), 4)]
+    tables = [lookup([v.bit_count() for v in range(1 << len(group))], group) for group in groups]
+    return balanced(add, [register(m, table, f"{name}{i}") for i, table in enumerate(tables)])
+
+
+def balanced(operator: Callable[[Value, Value], Value], terms: Sequence[Value]) -> Value:
+    """The terms combined in a tree, which is narrower and shallower than a chain."""
+    half = len(terms) // 2
+    if not half:
+        return terms[0]
+    return operator(balanced(operator, terms[:half]), balanced(operator, terms[half:]))
 
 
 def select(choices: Sequence[Value], index: Value) -> Value:

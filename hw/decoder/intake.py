@@ -5,13 +5,13 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.lane import TABLE_BITS
-from ..blocks.logic import counter, delayed, lookup, named, register
+from ..blocks.logic import all_taken, counter, delayed, lookup, named, register
 from ..blocks.ram import Ram
 from ..blocks.rotator import Shifter
 from ..planning.program import STAGED, Program
 from ..planning.stages import SCAN_DELAY
 from .operation import Place, in_place, supply
-from .scan import POINTER_SIZE, Scan, all_taken
+from .scan import POINTER_SIZE, Scan
 
 
 class Intake(wiring.Component):

@@ -4,14 +4,14 @@ from amaranth.hdl import Cat, Module, Signal, Value, unsigned
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.logic import counter, delayed, lookup, named, register, select
+from ..blocks.logic import all_taken, counter, delayed, lookup, named, register, select
 from ..blocks.queue import Queue
 from ..blocks.ram import Ram
 from ..blocks.rotator import Shifter
 from ..planning.program import STAGED, Program
 from ..planning.stages import SCAN_DELAY
 from .operation import Place, in_place, output_command
-from .scan import POINTER_SIZE, Scan, all_taken
+from .scan import POINTER_SIZE, Scan
 
 
 def queue_depth(program: Program) -> int:

@@ -23,11 +23,6 @@ POINTER_SIZE = 2 * STAGED
 """Positions are counted modulo this, so that all places full differs from all empty."""
 
 
-def all_taken(ahead: Value, behind: Value) -> Value:
-    """Whether two counts of positions are `STAGED` apart."""
-    return (ahead[:-1] == behind[:-1]) & (ahead[-1] ^ behind[-1])
-
-
 class _Transfer(NamedTuple):
     stream: int
     number: int

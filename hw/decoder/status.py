@@ -1,16 +1,13 @@
 """The adaptive core's report on each check position."""
 
-from amaranth.hdl import Module, Mux, Signal, Value
+from amaranth.hdl import Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.logic import delayed, lookup, register
+from ..blocks.logic import delayed, ones, register
 from ..planning.program import Program
 from .operation import output_command
 from .ports import ITERATION_BITS, count_bits
-
-GROUP = 4
-"""Lanes whose parities one truth table counts."""
 
 
 class Status(wiring.Component):
@@ -42,15 +39,10 @@ class Status(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         command, stages = self.command, self.program.stages
-        groups = [self.odd[i : i + GROUP] for i in range(0, len(self.odd), GROUP)]
-        counts = [
-            register(m, lookup([v.bit_count() for v in range(1 << len(g))], g), f"group{i}")
-            for i, g in enumerate(groups)
-        ]
         syndrome = delayed(
             m, command.syndrome, stages.odd + 1 - stages.operation, "syndrome", reset=True
         )
-        count = register(m, Mux(syndrome, _total(counts), 0), "count", reset=True)
+        count = register(m, Mux(syndrome, ones(m, self.odd, "group"), 0), "count", reset=True)
 
         wait = stages.odd + 3 - stages.operation
         total = Signal.like(self.unsatisfied)
@@ -62,9 +54,3 @@ class Status(wiring.Component):
             self.unsatisfied.eq(total),
         ]
         return m
-
-
-def _total(terms: list[Value]) -> Value:
-    """A balanced sum, which is narrower and shallower than a chain."""
-    half = len(terms) // 2
-    return _total(terms[:half]) + _total(terms[half:]) if half else terms[0]

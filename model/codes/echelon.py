@@ -14,6 +14,9 @@ from .polynomials import cyclic_multiply, euclid, multiply
 Row = dict[int, int]
 """One block row: the non-zero polynomial of each block column."""
 
+TRACE = 1 << 40
+"""Columns from here on only record what a row was made of, and never affect the elimination."""
+
 
 class Pivot(NamedTuple):
     """A row that solves block `column` from the blocks that are eliminated after it.
@@ -48,7 +51,7 @@ class Elimination:
     @property
     def columns(self) -> list[int]:
         """The block columns that the remaining rows constrain."""
-        return [column for column, users in self._users.items() if users]
+        return [column for column, users in self._users.items() if users and column < TRACE]
 
     def eliminate(self, columns: Iterable[int], *, units_only: bool = False) -> list[Pivot]:
         """Eliminate `columns`, in an order that keeps the rows sparse.
@@ -76,7 +79,7 @@ class Elimination:
 
         def cost(key: int) -> tuple[bool, int, int, int]:
             weight = self._rows[key][column].bit_count()
-            return weight % 2 == 0, weight, len(self._rows[key]), key
+            return weight % 2 == 0, weight, sum(other < TRACE for other in self._rows[key]), key
 
         best, *others = sorted(self._users[column], key=cost)
         pivot = self._pivot(column, self._remove(best))

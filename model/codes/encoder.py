@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..code import Code
 from ..errors import InputError
 from .polynomials import Words
-from .stages import Stage, tail_biting_stage, terminated_stages
+from .stages import Stage, stages_of
 
 Bits = NDArray[np.uint8]
 Table = NDArray[np.int64]
@@ -23,15 +23,17 @@ class Encoder:
         The code.
     k
         Information bits of a frame: n minus the rank of the parity-check matrix.
+    stage_information
+        The information bits of each block column: a row for the last position, for the one before
+        it, and so on. The final row holds for all earlier positions. A ring is one position.
     """
 
     def __init__(self, code: Code) -> None:
         self.code = code
         self._size = (code.lift + 63) // 64
+        stages, count, columns = stages_of(code), code.length, code.columns
         if code.tail_biting:
-            stages, count, columns = [tail_biting_stage(code)], 1, code.length * code.columns
-        else:
-            stages, count, columns = terminated_stages(code), code.length, code.columns
+            count, columns = 1, code.length * code.columns
         order = np.minimum(np.arange(count)[::-1], len(stages) - 1)
         bounds = np.cumsum([0, *map(len, stages)])
         bases = np.arange(count) * columns * self._size
@@ -41,7 +43,7 @@ class Encoder:
         for counts, stage in zip(free, stages, strict=True):
             for pivot in stage:
                 counts[pivot.column] = pivot.free
-        self._free = free[order].ravel()
+        self.stage_information, self._free = free, free[order].ravel()
         self.k = int(self._free.sum())
 
     @property

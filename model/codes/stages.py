@@ -9,25 +9,37 @@ stops falling they never change again, and one stage serves all the earlier posi
 from collections import defaultdict
 
 from ..code import Code
-from .echelon import Elimination, Pivot, Row
+from .echelon import TRACE, Elimination, Pivot, Row
 
 Stage = list[Pivot]
 """The pivots of one position, in the order of elimination. Its own block columns count from 0."""
 
 
-def terminated_stages(code: Code) -> list[Stage]:
-    """The stages of the last position, the one before it, and so on; the final one repeats."""
+def stages_of(code: Code, traced: bool = False) -> list[Stage]:
+    """`terminated_stages`, or the one stage of a tail-biting code, which has no trace."""
+    return [tail_biting_stage(code)] if code.tail_biting else terminated_stages(code, traced)
+
+
+def terminated_stages(code: Code, traced: bool = False) -> list[Stage]:
+    """The stages of the last position, the one before it, and so on; the final one repeats.
+
+    If `traced`, each row also holds its factors of the code's own rows, for `traced_check`.
+    """
     columns = code.columns
-    beyond = [
-        {column: entry for column, entry in row.items() if column < columns}
-        for position in range(1, code.width)
-        for row in _checks(code, position)
-    ]
+
+    def checks(position: int) -> list[Row]:
+        return [
+            {column: entry for column, entry in row.items() if column < columns}
+            | ({TRACE * (number + 1) + position * columns: 1} if traced else {})
+            for number, row in enumerate(_checks(code, position))
+        ]
+
+    beyond = [row for position in range(1, code.width) for row in checks(position)]
     state = _basis(Elimination(beyond, code.lift), columns)
     stages: list[Stage] = []
     rows = [pivot.row for pivot in state]
     while len(stages) < code.length:
-        system = Elimination(_checks(code, 0) + rows, code.lift)
+        system = Elimination(checks(0) + rows, code.lift)
         # Standard block codes put their information first, and users expect to find it there.
         last = range(max(0, columns - code.rows), columns) if code.width == 1 else ()
         stages.append(system.eliminate(last, units_only=True) + system.eliminate(range(columns)))
@@ -36,6 +48,13 @@ def terminated_stages(code: Code) -> list[Stage]:
             break
         rows = [{c + columns: entry for c, entry in pivot.row.items()} for pivot in state]
     return stages
+
+
+def traced_check(code: Code, column: int) -> Row:
+    """The row of the code that a column from `TRACE` on stands for, up to the stage's position."""
+    number, offset = divmod(column, TRACE)
+    row = _checks(code, offset // code.columns)[number - 1]
+    return {column: entry for column, entry in row.items() if column < code.columns}
 
 
 def tail_biting_stage(code: Code) -> Stage:

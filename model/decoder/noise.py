@@ -79,9 +79,7 @@ def transmit(
     rate = code_rate(design) if channel.kind == "awgn" else 1.0
     ones = np.require(bits if bits.dtype == np.uint8 else bits != 0, np.uint8, ["C", "W"])
     if quantized:
-        llrs: NDArray[Any] = np.empty(bits.size + -bits.size % 4, np.int8)
-        draw(sampler_for(channel, design.arithmetic, rate), ones.ravel(), rng, llrs)
-        llrs = llrs[: bits.size].reshape(bits.shape)
+        llrs: NDArray[Any] = draw_llrs(design.arithmetic, channel, rate, ones, rng)
     else:
         llrs = _real_llrs(channel, rate, bits.shape, rng)
         llrs *= 1 - 2 * ones.view(np.int8)
@@ -90,6 +88,19 @@ def transmit(
     if burst:
         burst.erase(llrs, rng)
     return llrs
+
+
+def draw_llrs(
+    rule: Arithmetic,
+    channel: Channel,
+    rate: float,
+    bits: NDArray[np.uint8],
+    rng: np.random.Generator,
+) -> NDArray[np.int8]:
+    """Quantized LLRs for bits of any shape. `rate` is that of Eb/N0."""
+    llrs = np.empty(bits.size + -bits.size % 4, np.int8)
+    draw(sampler_for(channel, rule, rate), bits.ravel(), rng, llrs)
+    return llrs[: bits.size].reshape(bits.shape)
 
 
 def code_rate(design: Design) -> float:

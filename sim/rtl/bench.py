@@ -1,39 +1,23 @@
 """The cocotb bench. It runs inside a simulator, and touches only the core's ports."""
 
 import itertools
-import logging
 import random
-from collections.abc import Callable, Coroutine, Iterator
+from collections.abc import Callable, Coroutine
 from typing import Any
 
 import cocotb
-from cocotb.clock import Clock
-from cocotb.simtime import get_sim_time
 from cocotb.task import Task
 from cocotb.triggers import Event, Timer
-from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
 
 from ...hw import Program, core_ports
-from ...model import Design, InputError
+from ...model import Design
+from .pins import PERIOD_NS, SETTLE_CYCLES, TICK_CYCLES, Pins, Violation, now, pass_cycles
 from .scenario import Outcome, Scenario
 from .scoreboard import Scoreboard
-
-PERIOD_NS = 10
-TICK_CYCLES = 500
-"""Cycles between looks at the deadline."""
-SETTLE_CYCLES = 40
-"""Cycles after the last beat in which nothing more may come out."""
-
-
-class _Violation(Exception):
-    """A broken rule after which the scenario cannot go on."""
 
 
 class Bench:
     """Drives a core through cocotbext-axi, and holds it to the model and to AXI4-Stream.
-
-    Inputs change just after the rising edge. Rules are checked on the falling edge, so an X is
-    named here before a driver trips over it.
 
     Parameters
     ----------
@@ -54,20 +38,13 @@ class Bench:
         check_cycles: bool = True,
         on_tick: Callable[[float], None] = lambda share: None,
     ) -> None:
-        _check_ports(dut, design)
+        self._pins = Pins(dut, {name: port.shape for name, port in core_ports(design).items()})
         self.dut, self.design, self.check_cycles, self.on_tick = dut, design, check_cycles, on_tick
         self._program = Program(design)
-        logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
-        # One "byte" per beat: the core has no TKEEP, and its fields are not bytes.
-        self.source = AxiStreamSource(
-            AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk, byte_lanes=1
-        )
-        self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.clk, byte_lanes=1)
+        self.source, self.sink = self._pins.source("s_axis"), self._pins.sink("m_axis")
         self._hold_drivers()
-        self._idle = self._started = False
+        self._idle = False
         self._tasks: list[Task[None]] = []
-        dut.rst.value = 1
-        Clock(dut.clk, PERIOD_NS, "ns", impl="gpi").start(start_high=False)
 
     async def run(self, scenario: Scenario) -> Outcome:
         """Run a scenario. The core is reset first only if it is new or has just failed."""
@@ -75,7 +52,7 @@ class Bench:
         self._beats, self._broken = 0, False
         try:
             await self._play(scenario)
-        except _Violation as violation:
+        except Violation as violation:
             self._abort(violation)
         self._stop_tasks()
         for number in range(min(self.sink.count(), len(scenario.frames))):
@@ -108,24 +85,14 @@ class Bench:
         self._start_traffic(scenario)
         await self._done.wait()
         if not self._broken:
-            await self._cycles(SETTLE_CYCLES)
+            await pass_cycles(SETTLE_CYCLES)
 
     async def _reset(self) -> None:
         """Reset for a single cycle."""
-        dut = self.dut
         self._stop_tasks()
         self._hold_drivers()
-        dut.rst.value = 1
-        if self._started:
-            await dut.clk.falling_edge
-            if self.check_cycles and self._read("m_axis_tvalid"):
-                raise _Violation("m_axis_tvalid is high during a reset")
-        await dut.clk.rising_edge
-        dut.rst.value, self._started = 0, True
-        await dut.clk.falling_edge
         quiet = ["m_axis_tvalid", "busy", *["status_valid"] * self.design.schedule.adaptive]
-        if high := [port for port in quiet if self._read(port)]:
-            raise _Violation(f"{high[0]} is high straight after a reset")
+        await self._pins.reset(quiet[: self.check_cycles], quiet)
         for driver in (self.source, self.sink):
             driver.assert_reset(False)
 
@@ -148,8 +115,8 @@ class Bench:
             self._watch_input(),
             self._watch_output(),
             self._watch_deadline(stalls + waits + 2 * predicted + 2 * TICK_CYCLES),
-            self._watch_defined("s_axis_tready"),
-            self._watch_defined("busy"),
+            self._pins.watch_defined("s_axis_tready"),
+            self._pins.watch_defined("busy"),
         ]
         if self.design.schedule.adaptive:
             jobs.append(self._watch_status())
@@ -163,11 +130,11 @@ class Bench:
     async def _guarded(self, job: Coroutine[Any, Any, None]) -> None:
         try:
             await job
-        except _Violation as violation:
+        except Violation as violation:
             self._abort(violation)
             self._done.set()
 
-    def _abort(self, violation: _Violation) -> None:
+    def _abort(self, violation: Violation) -> None:
         if not self._broken:
             self._board.fail_at(self._beats, str(violation))
         self._broken = True
@@ -202,22 +169,13 @@ class Bench:
             self.source.send_nowait([w | rng.getrandbits(spare) << used for w in frame.inputs])
             if number < len(scenario.gaps):
                 await self.source.wait()
-                await self._cycles(scenario.gaps[number])
+                await pass_cycles(scenario.gaps[number])
 
     async def _stall(self, driver: Any, scenario: Scenario, cycles: int) -> None:
-        """Pause a driver at random for about so many cycles, and never after them."""
-        rng = random.Random(f"{scenario.seed} {driver is self.sink}")
-        if driver is self.sink:  # AXI4-Stream lets a sink wait for TVALID before it gives TREADY.
-            driver.pause = True
-            await self._next_high("m_axis_tvalid")
+        sink = driver is self.sink
         step = self._program.exchange_cycles + self._program.iteration_cycles * scenario.iterations
-        await self.dut.clk.falling_edge
-        for paused, span in _stall_pattern(rng, step):
-            driver.pause = paused and cycles > 0
-            if cycles <= 0:
-                return
-            await self._cycles(span)
-            cycles -= span
+        rng = random.Random(f"{scenario.seed} {sink}")
+        await self._pins.stall(driver, rng, step, cycles, after="m_axis_tvalid" * sink)
 
     async def _pace(self, driver: Any, cycles: int) -> None:
         """Let a driver work in one of every so many cycles."""
@@ -231,97 +189,41 @@ class Bench:
     async def _watch_input(self) -> None:
         """Find the first accepted beat."""
         while True:
-            await self._next_high("s_axis_tvalid")
-            if self._read("s_axis_tready"):
-                self._origin = self._now() - 1
+            await self._pins.next_high("s_axis_tvalid")
+            if self._pins.read("s_axis_tready"):
+                self._origin = now() - 1
                 return
 
     async def _watch_output(self) -> None:
         """Count the beats, and check that an offered one stays until it is taken."""
-        board, falling = self._board, self.dut.clk.falling_edge
-        ports = ("m_axis_tdata", "m_axis_tlast", "m_axis_tuser")
+        board = self._board
         while True:
-            await self._next_high("m_axis_tvalid")
-            offered = [self._read(port) for port in ports]
-            if self.check_cycles and not self._read("busy"):
-                raise _Violation("busy is low while a frame is coming out")
-            while not self._read("m_axis_tready"):
-                await falling
-                for port, value in zip(("m_axis_tvalid", *ports), (1, *offered), strict=True):
-                    if self._read(port) != value:
-                        raise _Violation(f"{port} changed while the beat waited for TREADY")
+            offered = await self._pins.next_beat("m_axis", ("tdata", "tlast", "tuser"))
+            if self.check_cycles and not self._pins.read("busy"):
+                raise Violation("busy is low while a frame is coming out")
             if offered[1]:
-                board.outcome.frame_ends.append(self._now() - self._origin)
+                board.outcome.frame_ends.append(now() - self._origin)
             self._beats += 1
             if self._beats == board.expected_beats:
                 self._done.set()
 
     async def _watch_status(self) -> None:
         while True:
-            await self._next_high("status_valid")
+            await self._pins.next_high("status_valid")
             self._board.outcome.status.append(
                 (
-                    self._read("status_iterations"),
-                    self._read("status_unsatisfied"),
-                    self._read("status_last"),
+                    self._pins.read("status_iterations"),
+                    self._pins.read("status_unsatisfied"),
+                    self._pins.read("status_last"),
                 )
             )
 
-    async def _watch_defined(self, port: str) -> None:
-        while True:
-            await self.dut.clk.falling_edge
-            self._read(port)
-            await getattr(self.dut, port).value_change
-
     async def _watch_deadline(self, cycles: int) -> None:
         for _ in range(0, cycles, TICK_CYCLES):
-            await self._cycles(TICK_CYCLES)
+            await pass_cycles(TICK_CYCLES)
             self.on_tick(self._beats / self._board.expected_beats)
         hint = "; TVALID must not wait for TREADY" if self.sink.pause and not self._beats else ""
-        raise _Violation(
+        raise Violation(
             f"only {self._beats} of {self._board.expected_beats} output beats came "
             f"in {cycles} cycles{hint}"
         )
-
-    async def _next_high(self, port: str) -> None:
-        """Wait for the next cycle in which a port is high, sleeping through the others."""
-        while True:
-            await self.dut.clk.falling_edge
-            if self._read(port):
-                return
-            await getattr(self.dut, port).value_change
-
-    def _read(self, port: str) -> int:
-        bits = str(getattr(self.dut, port).value)
-        try:
-            return int(bits, 2)
-        except ValueError:
-            raise _Violation(f"{port} is undefined: {bits}") from None
-
-    async def _cycles(self, count: int) -> None:
-        if count:
-            await Timer(count * PERIOD_NS, "ns")
-
-    def _now(self) -> int:
-        return round(get_sim_time("ns")) // PERIOD_NS
-
-
-def _stall_pattern(rng: random.Random, step: int) -> Iterator[tuple[bool, int]]:
-    """(paused, cycles) for ever: flicker, free flow, and stops that starve or fill the core."""
-    while True:
-        for _ in range(rng.randint(1, max(step // 3, 8))):
-            yield True, rng.randint(1, 3)
-            yield False, rng.randint(1, 3)
-        yield rng.random() < 0.5, rng.randint(1, 2 * step)
-
-
-def _check_ports(dut: Any, design: Design) -> None:
-    widths = {"clk": 1, "rst": 1} | {name: port.shape for name, port in core_ports(design).items()}
-    for name, width in widths.items():
-        if not hasattr(dut, name):
-            raise InputError(f"module {dut._name} has no port {name}: keep the core's port names")
-        if len(getattr(dut, name)) != width:
-            raise InputError(
-                f"port {name} of {dut._name} has {len(getattr(dut, name))} bits, and the design "
-                f"needs {width}: give the design that the core was generated from"
-            )

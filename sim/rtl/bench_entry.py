@@ -9,17 +9,16 @@ from typing import Any
 import cocotb
 
 from ...model import InputError
-from .bench import Bench
 
 
 @cocotb.test()
 async def regression(dut: Any) -> None:
     """Run the job in the working folder, which is private to the parent process."""
-    design, scenarios, check_cycles = pickle.loads(Path("job.pickle").read_bytes())
+    make_bench, scenarios = pickle.loads(Path("job.pickle").read_bytes())
     # If the parent dies, the next report breaks the pipe, and that ends the simulator too.
     with Connection(int(os.environ["SCWAVE_PIPE"]), readable=False) as parent:
         try:
-            bench = Bench(dut, design, check_cycles, on_tick=parent.send)
+            bench = make_bench(dut, on_tick=parent.send)
         except InputError as error:
             parent.send(error)
             return

@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +15,7 @@ from ...model import Channel, Design, InputError
 from ...model.errors import require_integer
 from ...model.system.files import check_targets
 from .corners import corner_cases
-from .scenario import Failure, Outcome, Scenario
+from .scenario import Failure, Outcome
 from .simulators import Progress, Simulation
 from .throughput import Measurement, SteadyStateRun, check_size
 
@@ -148,7 +149,7 @@ def verify(
     outcomes = simulation.run(scenarios, progress)
     points = tuple(map(SteadyStateRun.measure, runs, outcomes[-len(runs) :]))
     if waves is not None:
-        _trace(simulation, scenarios, outcomes, waves, progress)
+        trace(simulation, scenarios, outcomes, waves, progress)
     path = None if waves is None else Path(waves)
     return Verification(simulator, seed, tuple(outcomes), points, path)
 
@@ -164,9 +165,9 @@ def _replay(design: Design, llrs: ArrayLike) -> SteadyStateRun:
     return SteadyStateRun(design, list(rows))
 
 
-def _trace(
+def trace(
     simulation: Simulation,
-    scenarios: list[Scenario],
+    scenarios: Sequence[Any],
     outcomes: list[Outcome],
     waves: str | os.PathLike[str],
     progress: Progress | None,

@@ -43,6 +43,11 @@ class Scenario:
     sink_pace: int = 1
 
     @property
+    def work(self) -> int:
+        """In proportion to its time, since a step's cycles grow with its iterations."""
+        return sum(sum(frame.iterations) for frame in self.frames)
+
+    @property
     def unstalled(self) -> bool:
         """Whether the timing model applies."""
         paced = max(self.source_pace, self.sink_pace) > 1

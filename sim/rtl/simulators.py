@@ -10,12 +10,14 @@ import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from importlib import metadata
 from multiprocessing import Pipe
 from pathlib import Path
+from typing import Any
 
 from cocotb_tools import config
 from find_libpython import find_libpython
@@ -33,7 +35,7 @@ from ...model.system.processes import (
     started,
 )
 from . import verilator
-from .scenario import Outcome, Scenario
+from .scenario import Outcome
 
 SIMULATORS = ("verilator", "icarus")
 Progress = Callable[[float, str], None]
@@ -100,7 +102,7 @@ class Simulation:
         require_simulator(self.simulator)
         if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", self.top):
             raise InputError(f"top {self.top!r} is not a plain Verilog name: name the top module")
-        if not self.sources and self.top != top_name("scwave"):
+        if not self.sources and self.top != type(self).top:
             raise InputError(f"top {self.top} comes without Verilog: give the files that hold it")
         for source in self.sources:
             if not Path(source).is_file():
@@ -108,7 +110,7 @@ class Simulation:
 
     def run(
         self,
-        scenarios: Sequence[Scenario],
+        scenarios: Sequence[Any],
         progress: Progress | None = None,
         waves: str | os.PathLike[str] | None = None,
         trace_depth: int = 0,
@@ -122,7 +124,7 @@ class Simulation:
             folder = Path(scratch)
             report(0, f"building for {self.simulator}")
             command = self._build(folder, None if waves is None else trace_depth)
-            job = (self.design, list(scenarios), self.check_cycles)
+            job = (self._bench(), list(scenarios))
             (folder / "job.pickle").write_bytes(pickle.dumps(job))
             outcomes = self._simulate(command, folder, scenarios, report)
             if waves is not None:
@@ -130,14 +132,31 @@ class Simulation:
                     shutil.move(folder / "dump.vcd", target)
         return outcomes
 
+    def _generated(self) -> dict[str, str]:
+        """The Verilog that `sources` lacks, by the name of each file's top module."""
+        return {} if self.sources else {self.top: verilog_text(self.design)}
+
+    def _ports(self) -> Iterable[str]:
+        return core_ports(self.design)
+
+    def _inherited(self) -> list[int]:
+        """Further file descriptors that the bench needs."""
+        return []
+
+    def _bench(self) -> Callable[..., Any]:
+        """What the simulator calls with the top module, to get something that runs scenarios."""
+        from .bench import Bench
+
+        return partial(Bench, design=self.design, check_cycles=self.check_cycles)
+
     def _build(self, folder: Path, trace_depth: int | None) -> Command:
         """Compile the Verilog, and return the command that runs it."""
-        sources = [Path(source).absolute() for source in self.sources]
-        if not sources:
-            sources = [folder / f"{self.top}.v"]
-            sources[0].write_text(verilog_text(self.design), encoding="utf-8")
+        generated = {folder / f"{top}.v": text for top, text in self._generated().items()}
+        for path, text in generated.items():
+            path.write_text(text, encoding="utf-8")
+        sources = [*(Path(source).absolute() for source in self.sources), *generated]
         if self.simulator == "verilator":
-            ports = ["clk", "rst", *core_ports(self.design)]
+            ports = ["clk", "rst", *self._ports()]
             return [
                 verilator.build(sources, self.top, ports, folder, trace_depth),
                 *["--trace"] * (trace_depth is not None),
@@ -157,14 +176,14 @@ class Simulation:
         return ["vvp", "-n", "-m", config.lib_entry("vpi", "icarus"), "simulation.vvp"]
 
     def _simulate(
-        self, command: Command, folder: Path, scenarios: Sequence[Scenario], report: Progress
+        self, command: Command, folder: Path, scenarios: Sequence[Any], report: Progress
     ) -> list[Outcome]:
-        # A step's cycles grow with its iterations, which makes their sum a fair measure of work.
-        work = [sum(sum(frame.iterations) for frame in s.frames) for s in scenarios]
+        work = [scenario.work for scenario in scenarios]
         outcomes: list[Outcome] = []
         reader, writer = Pipe(duplex=False)
         log, environment = folder / "simulation.log", self._environment(writer.fileno())
-        with reader, writer, started(command, folder, log, environment, [writer.fileno()]) as child:
+        pipes = [writer.fileno(), *self._inherited()]
+        with reader, writer, started(command, folder, log, environment, pipes) as child:
             writer.close()
             with suppress(EOFError):
                 while len(outcomes) < len(scenarios):

@@ -96,17 +96,22 @@ class SteadyStateRun:
         )
 
 
-def check_size(design: Design, frames: int) -> None:
-    """Refuse more full frames than a simulation can hold."""
+def check_size(design: Design, frames: int, beat: int | None = None) -> None:
+    """Refuse more full frames than a simulation can hold. A beat is by default the lanes."""
     require_integer("frames", frames, 1, limits.SIMULATED_BEATS)
     code = design.chain
     # The frames around the measured ones, and the longest corner case, each fill the window.
     bits = frames * code.n + 2 * (design.schedule.window + code.width) * code.position_bits
-    if bits // design.lanes > limits.SIMULATED_BEATS or bits > limits.SIMULATED_BITS:
+    if (
+        bits // min(beat or design.lanes, design.lanes) > limits.SIMULATED_BEATS
+        or bits > limits.SIMULATED_BITS
+    ):
         raise InputError(
             f"{frames:,} frames of {code.n:,} bits on {design.lanes} lanes are too much for RTL "
             f"simulation, whose limits are {limits.SIMULATED_BEATS:,} beats and "
             f"{limits.SIMULATED_BITS:,} bits: use fewer frames, a shorter length or more lanes"
+            + " and a wider beat"
+            * bool(beat)
         )
 
 

@@ -1,0 +1,1 @@
+"""A link becomes files: its Verilog, test vectors, datasheet and C header."""

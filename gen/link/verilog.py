@@ -1,0 +1,78 @@
+"""The link's top levels as Verilog-2005. The two ends have no module in common."""
+
+from functools import lru_cache
+
+from ...hw.link.axil import ControlledReceiver, axil_ports
+from ...hw.link.ports import receiver_ports, transmitter_ports
+from ...hw.link.receiver import Receiver
+from ...hw.link.transmitter import Transmitter
+from ...model import Link
+from ..hierarchy import Modules
+from ..names import link_names
+from ..render import render
+from ..verilog import tidy_modules
+
+
+def link_verilog(link: Link, name: str = "scwave") -> dict[str, str]:
+    """The Verilog of the transmitter, the receiver and its AXI4-Lite wrapper.
+
+    Parameters
+    ----------
+    link
+        The design, the beat and the framing.
+    name
+        The prefix of every module.
+
+    Returns
+    -------
+    Each file's text, by the name of its top module. Only the wrapper needs another file.
+
+    Raises
+    ------
+    InputError
+        If the name is not safe, or the encoder would be too large.
+    """
+    return transmitter_verilog(link, name) | receiver_verilog(link, name)
+
+
+def transmitter_verilog(link: Link, name: str = "scwave") -> dict[str, str]:
+    """The transmitter's part of `link_verilog`."""
+    top = link_names(name).transmitter
+    return {top: _file(link, name, top, "the transmitter", _transmitter(link, top))}
+
+
+def receiver_verilog(link: Link, name: str = "scwave") -> dict[str, str]:
+    """The receiver's and its wrapper's part of `link_verilog`."""
+    _, top, wrapper = link_names(name)
+    plain, wrapped = _receiver(link, top, wrapper)
+    return {
+        top: _file(link, name, top, "the receiver", plain),
+        wrapper: _file(link, name, wrapper, "the registers of the receiver", wrapped, needs=top),
+    }
+
+
+def _file(link: Link, name: str, top: str, what: str, modules: str, needs: str = "") -> str:
+    return render("link_header.v", link.design, name, module=top, what=what, needs=needs) + modules
+
+
+def _parameters(link: Link) -> str:
+    return render("link_parameters.v", link.design, "scwave", link=link)
+
+
+@lru_cache(maxsize=4)
+def _transmitter(link: Link, top: str) -> str:
+    modules = Modules(top)
+    modules.add(lambda place: Transmitter(link), top)
+    tops = {top: list(transmitter_ports(link))}
+    return "\n".join(tidy_modules(modules, tops, _parameters(link)).values())
+
+
+@lru_cache(maxsize=4)
+def _receiver(link: Link, top: str, wrapper: str) -> tuple[str, str]:
+    modules = Modules(top)
+    modules.add(lambda place: Receiver(link, place), top, "receiver")
+    modules.add(lambda place: ControlledReceiver(link, place), wrapper)
+    tops = {top: list(receiver_ports(link)), wrapper: list(axil_ports(link))}
+    texts = tidy_modules(modules, tops, _parameters(link))
+    wrapped = texts.pop(wrapper)
+    return "\n".join(texts.values()), wrapped

@@ -1,0 +1,1 @@
+"""The transmitter and the receiver, with the registers of the receiver."""

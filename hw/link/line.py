@@ -1,0 +1,123 @@
+"""The sizes of a receiver's memories, and the line rate that they guarantee."""
+
+import math
+
+import numpy as np
+
+from ...model import Link
+from ...model.codes import encoder_for
+from ..decoder.outlet import queue_depth
+from ..planning.program import STAGED, Program
+from .buffer import RESERVE
+from .transposer import Transposer
+from .unpacker import FRAME_CYCLES
+
+ADAPTIVE_POSITIONS = 3
+"""An adaptive receiver buffers at least so many, for sources near its mean rate."""
+MOST_POSITIONS = 16
+"""No buffer is made larger than so many, unless that is asked for. The line rate gives way."""
+_PASSAGE = 64
+"""Cycles from the line to the core, besides the wait for a whole block: an upper bound."""
+
+
+class Line:
+    """A receiver's timing, for a sink that is always ready and the design's own iterations.
+
+    The bounds hold for any LLRs, so for an adaptive core they are those of its worst case.
+
+    Attributes
+    ----------
+    blocks
+        Blocks in each transposer.
+    depth
+        Beats in the input buffer.
+    signs_depth
+        Words of signs that are kept for counting corrected bits.
+    port_cycles
+        What a position takes through the input's gearbox and transposer.
+    rate
+        LLRs per cycle, the padding of a frame's last beat included, up to which TREADY stays high.
+    """
+
+    def __init__(self, link: Link) -> None:
+        self.link, self.program = link, (program := Program(link.design))
+        code, schedule = link.design.chain, link.design.schedule
+        self._position = link.line_beats * link.beat / code.length
+        self.signs_depth = (program.slots - 1 + 2 * STAGED) * program.beats + queue_depth(program)
+
+        fewest = 1 if schedule.adaptive else schedule.iterations
+        slow = program.depth * max(link.design.lanes / link.beat, 1)
+        self.blocks = 2
+        while self._block(slow) > max(slow, self._core_step(fewest) / code.columns):
+            self.blocks *= 2
+        punctured = len(code.punctured)
+        self.port_cycles = max(
+            (code.columns - punctured) * self._block(slow) + punctured * self._block(program.depth),
+            self._position / link.beat,
+        )
+
+        best = self._position * code.length / self._worst_frame()
+        need = best * self._delays()[0] - self._delays()[1]
+        least = ADAPTIVE_POSITIONS * self._position * schedule.adaptive
+        llrs = link.buffer or min(max(need.max(), least), MOST_POSITIONS * self._position)
+        self.depth = max(1 << (math.ceil(llrs / link.beat) + RESERVE - 1).bit_length(), 64)
+        times, credits = self._delays()
+        self.rate = min(best, float(((self.buffer_llrs + credits) / times).min()))
+
+    @property
+    def buffer_llrs(self) -> int:
+        """What the buffer takes before TREADY falls."""
+        return (self.depth - RESERVE) * self.link.beat
+
+    def frame_cycles(self, iterations: float) -> float:
+        """The cycles of a frame, at most, if every step has so many iterations."""
+        code, step, port = self.link.design.chain, self._step(iterations), self.port_cycles
+        slack = self.program.stages.refill + 2
+        if port + slack > step:
+            # The core is then often starved, and may just have begun a step without the position.
+            port = max(port, step + self.program.exchange_cycles + slack)
+        steps, blocked = code.check_positions, max((code.width + 1) * step - port, 0)
+        return min(steps * max(step, port), max(steps * step, code.length * port + blocked))
+
+    def _block(self, cycles: float) -> float:
+        """The period of blocks through a transposer, one of whose sides takes so many cycles."""
+        depth, lanes = self.program.depth, self.link.design.lanes
+        if 1 in (depth, lanes):
+            return cycles
+        return max(cycles, (cycles + depth + Transposer.turnaround(lanes)) / self.blocks)
+
+    def _core_step(self, iterations: float) -> float:
+        return self.program.exchange_cycles + iterations * self.program.iteration_cycles
+
+    def _step(self, iterations: float) -> float:
+        """A step of the core, or the time that its position takes to leave if that is longer."""
+        design, depth = self.link.design, self.program.depth
+        counts = encoder_for(design.code).stage_information
+        words = -(-counts // design.lanes)
+        cycles = np.maximum(words, counts / self.link.beat + (counts % design.lanes > 0))
+        leaving = max(sum(map(self._block, row)) for row in (cycles + depth - words).tolist())
+        return max(self._core_step(iterations), leaving + FRAME_CYCLES / design.chain.length)
+
+    def _worst_frame(self) -> float:
+        schedule, steps = self.link.design.schedule, self.link.design.chain.check_positions
+        extra = (schedule.most_iterations(steps) - steps) * self.program.iteration_cycles
+        most = self.frame_cycles(schedule.iterations)
+        return min(most, self.frame_cycles(1) + extra) if schedule.budget else most
+
+    def _delays(self) -> tuple[np.ndarray, np.ndarray]:
+        """For runs of 0, 1, … steps after the core last waited: their cycles, and the LLRs taken.
+
+        The gap between two frames and one step without a position come on top of each run.
+        """
+        code, schedule = self.link.design.chain, self.link.design.schedule
+        steps = code.check_positions
+        runs = np.arange(2 * steps + 1)
+        longest = max(self._step(schedule.iterations), self.port_cycles)
+        times = runs * self.frame_cycles(schedule.iterations) / steps
+        if schedule.budget:
+            frames = -(-(runs - 1) // steps) + 1
+            extra = frames * schedule.budget + runs * schedule.refill
+            limited = runs * self.frame_cycles(1) / steps + extra * self.program.iteration_cycles
+            times = np.minimum(times, limited)
+        pause = (code.width + 1) * longest + 2 * self.port_cycles / code.columns + _PASSAGE
+        return times + pause, (1 + runs * code.length / steps) * self._position

@@ -1,0 +1,219 @@
+"""What a link's transmitter and receiver do to a frame."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import limits
+from ..codes import encoder_for
+from ..config.design_file import design_text
+from ..design import Design
+from ..errors import InputError, require_integer
+from .crc import CRC_BITS, crc32, crc_bits
+
+if TYPE_CHECKING:
+    from ..decoder import Decoded
+
+BEAT = 8
+"""Bits or LLRs in a beat, unless another number is asked for."""
+
+
+@dataclass(frozen=True, eq=False)
+class Received:
+    """What `Link.decode` made of some frames. Each array has a row or an entry for each frame.
+
+    Attributes
+    ----------
+    payload
+        The decided payload bits.
+    failed
+        Whether the decided code bits break some check.
+    bad_crc
+        Whether the CRC is wrong; never, on a link without one.
+    corrected
+        Transmitted bits that were decided against the sign of their LLR. An LLR of 0 counts as a 0.
+    iterations
+        Iterations, summed over the steps in which a check position of the frame was the oldest.
+    """
+
+    payload: NDArray[np.uint8]
+    failed: NDArray[np.bool_]
+    bad_crc: NDArray[np.bool_]
+    corrected: NDArray[np.int64]
+    iterations: NDArray[np.int64]
+
+    @property
+    def flagged(self) -> NDArray[np.bool_]:
+        """Whether the receiver marks the frame as bad."""
+        return self.failed | self.bad_crc
+
+
+@dataclass(frozen=True)
+class Link:
+    """A design with a transmitter and a receiver around it.
+
+    The code's k information bits are the payload, then zeros, then any CRC. What crosses the
+    channel therefore depends on neither the lanes nor the beat.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder. A frame has the design's length.
+    beat
+        Bits or LLRs in one beat of each stream, N.
+    crc
+        Whether the last 32 information bits are the CRC-32 of all those before them.
+    payload_bits
+        Of a frame: a multiple of the beat, by default the largest that fits. Two ends with
+        different beats need the same number here.
+    buffer
+        LLRs that the receiver's input buffer must hold at least; 0 leaves that to the generator.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or the code has no room for one beat.
+
+    Examples
+    --------
+    >>> link = Link(make_design("small"), crc=True)
+    >>> payload = np.random.default_rng(0).integers(2, size=(1, link.payload_bits))
+    >>> received = link.decode(4.0 - 8.0 * link.encode(payload))
+    >>> bool((received.payload == payload).all() and not received.flagged.any())
+    True
+    """
+
+    design: Design
+    beat: int = BEAT
+    crc: bool = False
+    payload_bits: int = 0
+    buffer: int = 0
+
+    def __post_init__(self) -> None:
+        require_integer("beat", self.beat, 1, limits.BEAT)
+        require_integer("buffer", self.buffer, 0, limits.BUFFER_LLRS)
+        require_integer("payload bits", self.payload_bits, 0, limits.FRAME_BITS)
+        most = self.covered_bits // self.beat * self.beat
+        if most <= 0:
+            raise InputError(
+                f"a frame has {self.information_bits} information bits, too few for a beat of "
+                f"{self.beat}{' and a CRC' * self.crc}: lower --beat, or use a longer code"
+            )
+        if self.payload_bits % self.beat or self.payload_bits > most:
+            raise InputError(
+                f"payload bits {self.payload_bits} do not fit the link: "
+                f"give a multiple of the beat {self.beat}, up to {most}"
+            )
+        object.__setattr__(self, "payload_bits", self.payload_bits or most)
+
+    @property
+    def information_bits(self) -> int:
+        """k, of one frame."""
+        return encoder_for(self.design.code).k
+
+    @property
+    def covered_bits(self) -> int:
+        """The information bits before any CRC: the payload and the spare zeros."""
+        return self.information_bits - CRC_BITS * self.crc
+
+    @property
+    def line_bits(self) -> int:
+        """Code bits of a frame that cross the channel."""
+        return self.design.code.transmitted
+
+    @property
+    def payload_beats(self) -> int:
+        """Beats of a frame's payload."""
+        return self.payload_bits // self.beat
+
+    @property
+    def line_beats(self) -> int:
+        """Beats of a frame on the line. The last one may be padded."""
+        return -(-self.line_bits // self.beat)
+
+    @cached_property
+    def identity(self) -> int:
+        """32 bits that tell this link from others. The name, iterations and budget do not enter."""
+        schedule = self.design.schedule
+        plain = self.design.with_schedule(iterations=1, budget=int(schedule.refill > 0))
+        code = replace(plain.code, protograph=None)
+        text = design_text(replace(plain, code=code, name="")).partition("name =")[2]
+        text += f"{self.beat} {int(self.crc)} {self.payload_bits}"
+        return int.from_bytes(hashlib.sha256(text.encode()).digest()[:4], "big")
+
+    def encode(self, payload: ArrayLike) -> NDArray[np.uint8]:
+        """The code bits that the transmitter sends.
+
+        Parameters
+        ----------
+        payload
+            Zeros and ones, of shape (frames, payload_bits). One frame may be a vector.
+
+        Returns
+        -------
+        Bits of shape (frames, line_bits), in the matrix's column order, less punctured columns.
+
+        Raises
+        ------
+        InputError
+            If the shape is wrong, or a value is not a bit.
+        """
+        given, code = np.atleast_2d(payload), self.design.code
+        if given.ndim != 2 or given.shape[1] != self.payload_bits or given.dtype.kind not in "biuf":
+            raise InputError(
+                f"a {given.dtype} payload of shape {given.shape} does not fit the link: "
+                f"give zeros and ones of shape (frames, {self.payload_bits})"
+            )
+        bits = np.pad(given, ((0, 0), (0, self.information_bits - self.payload_bits)))
+        for row in bits if self.crc else ():
+            row[-CRC_BITS:] = crc_bits(crc32((row[:-CRC_BITS] != 0).view(np.uint8)))
+        return self.sent(encoder_for(code).encode(bits))
+
+    def decode(self, llrs: ArrayLike) -> Received:
+        """The payload and the flags, bit for bit as the receiver gives them.
+
+        Parameters
+        ----------
+        llrs
+            Of shape (frames, line_bits), positive for a 0. Real values are quantized, and integers
+            are taken as quantizer steps. One frame may be a vector.
+
+        Raises
+        ------
+        InputError
+            If the shape is wrong, or a value is NaN.
+        """
+        from ..decoder import decode  # numba is slow to import.
+        from ..decoder.frames import condition
+
+        given = np.atleast_2d(llrs)
+        if given.ndim != 2 or given.shape[1] != self.line_bits:
+            raise InputError(
+                f"LLRs of shape {given.shape} do not fit the link: "
+                f"give an array of shape (frames, {self.line_bits})"
+            )
+        values, _ = condition(self.design, given, None)
+        return self._received(values, decode(self.design, values))
+
+    def _received(self, values: NDArray[Any], decoded: "Decoded") -> Received:
+        bits = decoded.bits[:, encoder_for(self.design.code).information]
+        bad = [self.crc and (crc_bits(crc32(r[:-CRC_BITS])) != r[-CRC_BITS:]).any() for r in bits]
+        return Received(
+            payload=bits[:, : self.payload_bits],
+            failed=decoded.failed,
+            bad_crc=np.array(bad, np.bool_),
+            corrected=np.count_nonzero(self.sent(decoded.bits) != (values < 0), axis=1),
+            iterations=decoded.iterations[:, self.design.own_steps].sum(axis=1),
+        )
+
+    def sent(self, frames: NDArray[Any]) -> NDArray[Any]:
+        """Rows of whole positions, without their punctured columns."""
+        code = self.design.code
+        positions = frames.shape[1] // code.position_bits
+        blocks = frames.reshape(len(frames), positions, code.columns, code.lift)
+        kept = np.delete(blocks, code.punctured, axis=2)
+        return kept.reshape(len(frames), positions * kept.shape[2] * code.lift)

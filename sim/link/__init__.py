@@ -1,0 +1,1 @@
+"""A link's Verilog against the model, under cocotb."""
