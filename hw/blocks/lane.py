@@ -21,7 +21,7 @@ class LaneTiming:
 
     def __init__(self, words: Words) -> None:
         finder = WeightSum if words.arithmetic.rule == "min-star" else Minima
-        self.state = -1
+        self.state = self.load = -1
         self.odd = 1
         self.extrinsic = 1
         self.magnitude = self.extrinsic + 1
@@ -67,7 +67,7 @@ class Lane(wiring.Component):
     state : In
         The check's old messages, at `timing.state`.
     load : In
-        With `posteriors`: make every new posterior equal to its stream's `llr`. Channel values
+        At `timing.load`: make every new posterior equal to its stream's `llr`. Channel values
         enter the memories this way, as a message added to zero, which saves a multiplexer on every
         bank.
     llr : In
@@ -113,9 +113,11 @@ class Lane(wiring.Component):
             m, [state.first], state.second, self._one_hot(m, state.index, "old"), state.signs, "old"
         )
         old = old._replace(signs=named(m, ~old.signs, "old_negative"))
+        # One register for all lanes would drive thousands of reset inputs, across the whole chip.
+        load = delayed(m, self.load, -timing.load, "clear", attrs=KEEP_REGISTERS)
         extrinsics = []
         for edge in edges:
-            total = Mux(self.load, 0, old.taken_from(self.posteriors[edge], edge))
+            total = Mux(load, 0, old.taken_from(self.posteriors[edge], edge))
             extrinsic = register(m, total, f"extrinsic{edge}")
             wait = timing.result - timing.extrinsic
             extrinsics.append(taps(m, extrinsic, wait, f"extrinsic{edge}", attrs=KEEP_REGISTERS))
@@ -141,7 +143,7 @@ class Lane(wiring.Component):
                 m.d.comb += finder.carried.eq(carry[timing.magnitude].rest)
         m.d.comb += self.odd.eq(register(m, odd, "parity"))
 
-        load = delayed(m, self.load, timing.minima, "load", attrs=KEEP_REGISTERS)
+        load = delayed(m, load, timing.minima, "load", attrs=KEEP_REGISTERS)
         llrs = [self.llr[stream] for stream in range(words.streams)]
         first, second = finder.first, finder.second
         if not star:

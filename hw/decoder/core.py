@@ -128,7 +128,8 @@ class Core(wiring.Component):
             ]
         m.d.comb += outlet.signs.eq(Cat(word[i][-1] for word in aligned for i in range(len(lanes))))
 
-        load = delayed(m, sequencer.exchanging, stages.aligned - stages.operation, "exchanging")
+        wait = stages.aligned + stages.lane.load - stages.operation
+        load = delayed(m, sequencer.exchanging, wait, "exchanging")
         shared = {"llr": intake.llrs, "state": checks.state}
         m.d.comb += checks.new_state.eq(Cat(lane.new_state for lane in lanes))
         if words.carries:
