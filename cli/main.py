@@ -42,7 +42,8 @@ from . import output
 
 ORDER = (
     *("build", "code", "encode", "decode", "ber", "floor", "threshold", "speed"),
-    *("optimize", "reproduce", "generate", "verify", "estimate", "synth", "explore", "doctor"),
+    *("optimize", "reproduce", "generate", "verify", "estimate", "synth", "tester", "explore"),
+    "doctor",
 )
 _COMMANDS = Path(__file__).with_name("commands")
 _PLAIN: dict[str, Any] = {

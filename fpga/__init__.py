@@ -2,11 +2,13 @@
 
 from .cost import Figures
 from .devices import DEVICES, TARGETS, Device, Resources, find_device
-from .estimator.estimation import Estimate, estimate
+from .estimator.estimation import Estimate, estimate, estimate_link
 from .formal.proof import prove
+from .implementation.board import Bitstream
 from .implementation.flow import Implementation, synthesize_verilog
-from .implementation.selftest import Bitstream, build_self_test, self_test_verilog
+from .implementation.selftest import build_self_test, self_test_verilog
 from .implementation.synthesis import Synthesis, synthesize, synthesize_link
+from .implementation.tester import build_tester
 from .implementation.tools import Tool, find_tools
 from .vendor import vendor_scripts
 
@@ -22,7 +24,9 @@ __all__ = [
     "Synthesis",
     "Tool",
     "build_self_test",
+    "build_tester",
     "estimate",
+    "estimate_link",
     "find_device",
     "find_tools",
     "prove",

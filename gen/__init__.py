@@ -1,5 +1,6 @@
 """A design becomes files: Verilog, manifest, test vectors and datasheet."""
 
+from .link.verilog import link_verilog
 from .names import top_name
 from .package import Generated, generate
 from .vectors import Vector, make_vector, sample_vectors
@@ -9,6 +10,7 @@ __all__ = [
     "Generated",
     "Vector",
     "generate",
+    "link_verilog",
     "make_vector",
     "sample_vectors",
     "top_name",

@@ -8,12 +8,13 @@ from pathlib import Path
 
 from .. import __version__
 from ..hw import Program, throughput
-from ..model import Design, InputError, design_text
+from ..model import Design, InputError, Link, design_text
 from ..model.codes import encoder_for
 from ..model.system.files import check_targets, write_all
 from ..model.system.guard import Guard, digest
 from ..model.system.records import check_format
-from .names import top_name
+from .link.files import link_datasheet, link_files, link_manifest
+from .names import link_names, top_name
 from .render import parameters, port_table, render
 from .testbench import testbench_files
 from .verilog import verilog_text
@@ -36,11 +37,13 @@ class Generated:
     verilog
         The synthesizable sources.
     top
-        The top module's name.
+        The name of the core's top module.
     manifest, datasheet, testbench
         Those files.
     files
         Every file, the manifest last.
+    payload_bits
+        Of a link's frame; None for a bare core.
     """
 
     verilog: tuple[Path, ...]
@@ -49,10 +52,11 @@ class Generated:
     datasheet: Path
     testbench: Path
     files: tuple[Path, ...]
+    payload_bits: int | None = None
 
 
 def generate(
-    design: Design,
+    design: Design | Link,
     folder: str | os.PathLike[str],
     name: str = "scwave",
     *,
@@ -65,6 +69,8 @@ def generate(
 
     Parameters
     ----------
+    design
+        A design; or a `Link`, whose transmitter, receiver and registers are then added.
     name
         The prefix of every module and file, so that several decoders fit in one project.
     clock_mhz
@@ -76,39 +82,48 @@ def generate(
     if not 1 <= clock_mhz <= 2000:
         raise InputError(f"clock {clock_mhz:g} MHz is out of range: give 1 to 2000")
     guard = core_guard(place, name)
-    texts = _texts(design, name, clock_mhz, extra_files or {})
+    link, design = (design, design.design) if isinstance(design, Link) else (None, design)
+    texts = _texts(design, link, name, clock_mhz, extra_files or {})
     files = {file: text.encode() for file, text in texts.items()}
     hashes, manifest = {file: digest(files[file]) for file in files}, f"{name}_manifest.json"
-    files[manifest] = _manifest(design, name, clock_mhz, hashes).encode()
+    files[manifest] = _manifest(design, link, name, clock_mhz, hashes).encode()
     write_all(guard.changes(files, prune=True))
     return Generated(
-        verilog=(place / f"{top}.v",),
+        verilog=tuple(place / file for file in _sources(link, name)),
         top=top,
         manifest=place / manifest,
         datasheet=place / f"{name}_datasheet.md",
         testbench=place / f"{name}_testbench.v",
         files=tuple(place / file for file in files),
+        payload_bits=link.payload_bits if link else None,
     )
 
 
-def _texts(design: Design, name: str, clock_mhz: float, extra: Mapping[str, str]) -> dict[str, str]:
+def _sources(link: Link | None, name: str) -> list[str]:
+    return [f"{top}.v" for top in (top_name(name), *(link_names(name) if link else ()))]
+
+
+def _texts(
+    design: Design, link: Link | None, name: str, clock_mhz: float, extra: Mapping[str, str]
+) -> dict[str, str]:
     times = {"period": f"{1000 / clock_mhz:.3f}", "outside": f"{200 / clock_mhz:.3f}"}
     texts = {
+        **(link_files(link, name) if link else {}),
         f"{top_name(name)}.v": verilog_text(design, name),
         f"{name}_design.toml": design_text(design),
-        f"{name}_lint.vlt": render("lint.vlt", design, name),
+        f"{name}_lint.vlt": render("lint.vlt", design, name, sources=_sources(link, name)),
         **{
             f"{name}_clock.{kind}": render("clock.sdc", design, name, inputs=inputs, **times)
             for kind, inputs in _DATA_INPUTS.items()
         },
         f"{name}_clock.lpf": render("clock.lpf", design, name, clock_mhz=clock_mhz),
-        f"{name}.core": render("fusesoc.core", design, name),
+        f"{name}.core": render("fusesoc.core", design, name, names=link and link_names(name)),
         **testbench_files(design, name),
         **extra,
     }
     texts[f"{name}_datasheet.md"] = render(
         "datasheet.md", design, name, clock_mhz=clock_mhz, figures=_figures(design), extra=extra
-    )
+    ) + (link_datasheet(link, name) if link else "")
     return texts
 
 
@@ -127,19 +142,22 @@ def _figures(design: Design) -> dict[str, float]:
     }
 
 
-def _manifest(design: Design, name: str, clock_mhz: float, hashes: dict[str, str]) -> str:
+def _manifest(
+    design: Design, link: Link | None, name: str, clock_mhz: float, hashes: dict[str, str]
+) -> str:
     manifest = {
         "format": MANIFEST_FORMAT,
         "generator": f"scwave {__version__}",
         "design": design.name,
         "top": top_name(name),
-        "verilog": [f"{top_name(name)}.v"],
+        "verilog": _sources(link, name),
         "clock_mhz": clock_mhz,
         "parameters": {key: value for key, (value, _) in parameters(design).items()},
         "llr_scale": design.arithmetic.llr_scale,
         "rule": design.arithmetic.rule,
         "ports": port_table(design),
         "timing": _figures(design),
+        **({"link": link_manifest(link, name)} if link else {}),
         "sha256": hashes,
     }
     return json.dumps(manifest, indent=2) + "\n"

@@ -1,8 +1,10 @@
 """Fills the templates with the facts of a design."""
 
 import re
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import jinja2
 
@@ -41,8 +43,13 @@ def parameters(design: Design) -> dict[str, tuple[int, str]]:
 
 def port_table(design: Design) -> list[dict[str, str | int]]:
     """Name, direction and width of every port of the top module."""
+    return listed_ports(core_ports(design))
+
+
+def listed_ports(members: Mapping[str, Any]) -> list[dict[str, str | int]]:
+    """The same for any module's ports, with the clock and the reset before them."""
     ports = [("clk", "In", 1), ("rst", "In", 1)]
-    ports += [(name, port.flow.name, port.shape) for name, port in core_ports(design).items()]
+    ports += [(name, port.flow.name, port.shape) for name, port in members.items()]
     return [
         {"name": name, "direction": f"{flow.lower()}put", "width": width}
         for name, flow, width in ports

@@ -18,8 +18,8 @@ def testbench_files(design: Design, name: str) -> dict[str, str]:
     widths = {port: member.shape for port, member in core_ports(design).items()}
     inputs, outputs, statuses = [], [], []
     for vector in vectors:
-        inputs += _marked(vector.inputs, 1 << widths["s_axis_tdata"])
-        outputs += _marked(vector.outputs, (vector.tuser << 1 | 1) << widths["m_axis_tdata"])
+        inputs += marked(vector.inputs, 1 << widths["s_axis_tdata"])
+        outputs += marked(vector.outputs, (vector.tuser << 1 | 1) << widths["m_axis_tdata"])
         if design.schedule.adaptive:
             for iterations, unsatisfied, last in vector.status:
                 word = last << widths["status_unsatisfied"] | unsatisfied
@@ -36,21 +36,23 @@ def testbench_files(design: Design, name: str) -> dict[str, str]:
             statuses=len(statuses),
             cycles=run_cycles(design, [vector.iterations for vector in vectors]),
         ),
-        f"{name}_input.hex": _hex(inputs, "{tlast, tdata} of each input beat"),
-        f"{name}_expected.hex": _hex(outputs, "{tuser, tlast, tdata} of each output beat"),
+        f"{name}_input.hex": hex_text(inputs, "{tlast, tdata} of each input beat"),
+        f"{name}_expected.hex": hex_text(outputs, "{tuser, tlast, tdata} of each output beat"),
     }
     if statuses:
-        files[f"{name}_status.hex"] = _hex(
+        files[f"{name}_status.hex"] = hex_text(
             statuses, "{last, unsatisfied, iterations} of each pulse"
         )
     return files
 
 
-def _marked(words: tuple[int, ...], mark: int) -> list[int]:
+def marked(words: tuple[int, ...], mark: int) -> list[int]:
+    """The words of a frame, with more bits on the last."""
     return [*words[:-1], words[-1] | mark]
 
 
-def _hex(words: Iterable[int], meaning: str) -> str:
+def hex_text(words: Iterable[int], meaning: str) -> str:
+    """A file for $readmemh."""
     lines = [f"{word:x}" for word in words]
     digits = max(map(len, lines))
     return f"// {meaning}\n" + "".join(f"{line.zfill(digits)}\n" for line in lines)

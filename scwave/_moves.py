@@ -56,6 +56,8 @@ MOVES = {
     "fpga.properties": "fpga.formal.properties",
     "fpga.routing": "fpga.implementation.routing",
     "fpga.selftest": "fpga.implementation.selftest",
+    "fpga.selftest:BOARD_MHZ": "fpga.implementation.board:BOARD_MHZ",
+    "fpga.selftest:BOARD_SPEED_GRADE": "fpga.implementation.board:BOARD_SPEED_GRADE",
     "fpga.structure": "fpga.estimator.structure",
     "fpga.synthesis": "fpga.implementation.synthesis",
     "fpga.tools": "fpga.implementation.tools",

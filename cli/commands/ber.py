@@ -1,12 +1,11 @@
 """`scwave ber`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from ...model import Design, InputError
+from ...model import InputError
 from ...model.formats import write_frames
 from ...model.system.files import atomic_paths
 from ..options.decoder import FloatingRule, Offset, choose_decoder
@@ -16,31 +15,31 @@ from ..options.points import PointOptions
 from ..options.runs import (
     PLOTS,
     CheckpointPath,
+    Errors,
+    Frames,
     NoiseSeed,
     Outputs,
     Scheduler,
+    Seconds,
+    Threshold,
     Workers,
     check_outputs,
     note_how_to_resume,
 )
 from ..output import emit, note, progress, show, warn
+from ..views.error_rate_files import status_line, with_threshold, write_curve
 from ..views.error_rate_tables import curve_tables
 
 if TYPE_CHECKING:
-    from ...sim.montecarlo.curve import Curve
     from ...sim.montecarlo.simulation import Status
 
 
 def command(
     design: DesignOptions,
     points: PointOptions,
-    frames: Annotated[int | None, Option(metavar="N", help="Stop a point after N frames.")] = None,
-    errors: Annotated[
-        int | None, Option(metavar="N", help="Stop a point at its Nth frame error.")
-    ] = None,
-    seconds: Annotated[
-        float | None, Option(metavar="S", help="Stop a point after S seconds.")
-    ] = None,
+    frames: Frames = None,
+    errors: Errors = None,
+    seconds: Seconds = None,
     outputs: Outputs = None,
     checkpoint: CheckpointPath = None,
     workers: Workers = None,
@@ -70,10 +69,7 @@ def command(
     per_position: Annotated[
         bool, Option("--per-position", help="Print each position's error rate too.")
     ] = False,
-    threshold: Annotated[
-        bool,
-        Option("--threshold/--no-threshold", help="Compute the DE threshold for a plot."),
-    ] = True,
+    threshold: Threshold = True,
     as_json: Json = False,
 ) -> None:
     """Measure error rates by Monte Carlo simulation of the model.
@@ -108,8 +104,7 @@ def command(
             places = {channel: place for place, channel in enumerate(channels)}
 
             def report(now: "Status") -> None:
-                counts = f"{now.frame_errors:,} of {now.frames:,} frames wrong, BER {now.ber:.2e}"
-                bar.update(places[now.channel] + now.share, detail=f"{now.channel}: {counts}")
+                bar.update(places[now.channel] + now.share, detail=status_line(now))
 
             curve = simulate(
                 decoder,
@@ -136,13 +131,13 @@ def command(
         note(f"the counts include those found in {checkpoint}")
 
     if threshold and not rule and any(path.suffix.lower() in PLOTS for path in outputs):
-        curve = _with_threshold(curve, decoder)
+        curve = with_threshold(curve, decoder)
     if save_failures and not any(point.failing_frames for point in curve.points):
         note(f"no frame failed, so {save_failures} was not written")
         results.remove(save_failures)
     with atomic_paths(results) as scratches:
         for path in scratches[: len(outputs)]:
-            _write(curve, path)
+            write_curve(curve, path)
         for path in scratches[len(outputs) :]:
             experiment = Experiment(decoder, rule, erased, seed, all_zero)
             write_frames(path, failing_llrs(experiment, curve))
@@ -151,28 +146,3 @@ def command(
     written = f"Wrote {', '.join(map(str, results))}." if results else None
     data = curve.to_json() | {"files": results}
     emit(data, as_json, *([] if as_json else curve_tables(curve, per_position)), written)
-
-
-def _with_threshold(curve: "Curve", design: Design) -> "Curve":
-    from ...model.density import design_threshold
-
-    try:
-        with progress("Finding the DE threshold"):
-            found = design_threshold(design, curve.points[0].channel)
-    except InputError as error:
-        warn(f"the plot has no DE threshold: {error}")
-        return curve
-    if found.capped:
-        warn("density evolution hit an iteration cap, so the plot's threshold is approximate")
-    return replace(curve, threshold=found.value)
-
-
-def _write(curve: "Curve", path: Path) -> None:
-    if path.suffix.lower() == ".json":
-        curve.save_json(path)
-    elif path.suffix.lower() == ".csv":
-        curve.save_csv(path)
-    else:
-        from ..views.error_rate_plot import save_error_rates
-
-        save_error_rates(curve, path)

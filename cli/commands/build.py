@@ -14,8 +14,10 @@ from ...model.system.files import write_all
 from ..options.design import DesignOptions
 from ..options.fpga import Target
 from ..options.groups import Json
+from ..options.link import LinkOptions, WithLink
 from ..options.points import PointOptions
 from ..output import emit, facts, progress, table
+from ..report.link import study_link
 
 if TYPE_CHECKING:
     from rich.table import Table
@@ -38,11 +40,13 @@ _DEFAULTS = {
     "synthesize": False,
     "route": False,
     "floor": False,
+    "link": False,
 }
 
 
 def command(
     design: DesignOptions,
+    framing: LinkOptions,
     points: PointOptions,
     output: Annotated[
         Path | None,
@@ -72,6 +76,7 @@ def command(
     deep: Annotated[
         bool, Option("--floor", help="Add the estimated curve down to BER 1e-15. Takes minutes.")
     ] = False,
+    link: WithLink = False,
 ) -> None:
     """Generate and verify a decoder, and report its throughput against the wave speed.
 
@@ -83,8 +88,11 @@ def command(
       scwave build small -o out
       scwave build reference --protograph 5,1,1 --ebn0 1.2:2:0.2 --synthesize
       scwave build erasure --effort 0.1 --simulator none
+      scwave build small --link --crc
     """
+    framing.check(link)
     channels, decoder = points.channels(default=()), design.make()
+    whole = framing.make(decoder) if link else None
 
     from ...fpga import find_device, vendor_scripts
     from ...fpga.implementation.flow import CLOCK_GOAL_MHZ, check_request
@@ -112,10 +120,10 @@ def command(
 
         def write_core() -> tuple[Path, ...]:
             """The core is verified in a scratch folder, and moves in with its report."""
-            made.append(generate(decoder, draft, extra_files=vendor_scripts("scwave")))
+            made.append(generate(whole or decoder, draft, extra_files=vendor_scripts(link=link)))
             core.update({file.name: file.read_bytes() for file in made[0].files})
             core_guard(folder / CORE).changes(core)  # Refuses now what it would refuse later.
-            return made[0].verilog
+            return made[0].verilog[:1]
 
         study = study_design(
             decoder,
@@ -129,14 +137,17 @@ def command(
         )
     options: dict[str, object] = {"fer": fer, "effort": effort, "noise-seed": noise_seed}
     options |= {"simulator": simulator, "target": target, "synthesize": synthesize, "route": route}
-    again = _command_line(design, points, options | {"floor": deep})
+    again = _command_line(design, points, options | {"floor": deep, "link": link}, framing.words())
     costs = _costs(decoder, study, device.name, synthesize or route, route)
     curve = _deep_curve(decoder, study, effort) if deep else None
-    report = Report(f"scwave {__version__}", again, study, costs, curve)
+    linked = None
+    if whole:
+        linked = study_link(whole, simulator, noise_seed, device.name, synthesize or route, route)
+    report = Report(f"scwave {__version__}", again, study, costs, curve, linked)
     files = report_files(report, folder)
     write_all(core_guard(folder / CORE).changes(core, prune=True) | files)
     _show(report, made[0], folder / CORE, list(files), as_json)
-    if study.mismatches:
+    if report.mismatches:
         raise Exit(1)
 
 
@@ -144,7 +155,9 @@ def _folder_name(name: str) -> str:
     return re.sub(r"[^\w-]+", "_", name)[:60].strip("_-") or "design"
 
 
-def _command_line(design: DesignOptions, points: PointOptions, options: dict[str, object]) -> str:
+def _command_line(
+    design: DesignOptions, points: PointOptions, options: dict[str, object], more: list[str]
+) -> str:
     """The user's files may move or change, so the design file beside the report stands for them."""
     portable = (design.source or "reference") in PRESETS and design.matrix is None
     words = design.words() if portable else [f"{CORE}/scwave_design.toml"]
@@ -152,7 +165,7 @@ def _command_line(design: DesignOptions, points: PointOptions, options: dict[str
     for name, value in options.items():
         if value != _DEFAULTS[name]:
             words += [f"--{name}"] if value is True else [f"--{name}", str(value)]
-    return shlex.join(["scwave", "build", *words, "-o", "again"])
+    return shlex.join(["scwave", "build", *words, *more, "-o", "again"])
 
 
 def _deep_curve(design: Design, study: "Study", effort: float) -> "Floor":
@@ -211,7 +224,9 @@ def _show(
 
     study = report.study
     verilog, written = ([core / file.name for file in each] for each in (made.verilog, made.files))
-    summary = {"mismatches": study.mismatches, "verified": bool(study.checks)}
+    summary = {"mismatches": report.mismatches, "verified": bool(study.checks)}
+    keys = ("payload_bits", "transmitter_luts", "receiver_luts")
+    summary |= {key: getattr(report.link, key) for key in keys if report.link}
     paths = {"verilog": verilog, "top": made.top, "report": files[0]}
     emit(
         summary | paths | {"files": [*files, *written], "notes": study.notes},
@@ -221,6 +236,8 @@ def _show(
         + ("\nv is in positions per layered iteration." if study.wave else ""),
         shown(tables.variant_sheet(study)),
         shown(tables.cost_sheet(report)),
+        shown(tables.link_sheet(report.link)) if report.link else None,
+        (report.link and "\n".join(report.link.failures)) or None,
         facts(floor_verdict(report.floor)) if report.floor else None,
         shown(tables.check_sheets(study)[0]) if study.checks else None,
         "Flagged frames include cut-off ones around each measurement." if study.checks else None,
@@ -228,7 +245,7 @@ def _show(
         "\n".join(tables.failure_lines(study)) or None,
         facts(
             {
-                "Mismatches": study.mismatches if study.checks else "not verified",
+                "Mismatches": report.mismatches if study.checks else "not verified",
                 "Verilog": "\n".join(map(str, verilog)),
                 "Report": files[0],
             }

@@ -3,15 +3,19 @@
 from ..options.design import DesignOptions
 from ..options.fpga import MeanIterations, Target
 from ..options.groups import Json
+from ..options.link import LinkOptions, WithLink
 from ..output import emit
 from ..views.cost_tables import cost_table, module_table, speed_table
+from ..views.link_tables import link_tables
 
 
 def command(
     design: DesignOptions,
+    framing: LinkOptions,
     target: Target = "ecp5",
     mean_iterations: MeanIterations = None,
     as_json: Json = False,
+    link: WithLink = False,
 ) -> None:
     """Estimate throughput and FPGA cost, with no tool run.
 
@@ -21,15 +25,22 @@ def command(
     Examples:
       scwave estimate reference --lanes 64
       scwave estimate small --target XC7A35T --adaptive --mean-iterations 1.5
+      scwave estimate optical --link --beat 16
     """
-    from ...fpga import estimate, find_device
+    from ...fpga import estimate, estimate_link, find_device
 
     device = find_device(target)
-    result = estimate(design.make(), device.name, mean_iterations=mean_iterations)
+    framing.check(link)
+    decoder = design.make()
+    if link:
+        result = estimate_link(framing.make(decoder), device.name, mean_iterations=mean_iterations)
+    else:
+        result = estimate(decoder, device.name, mean_iterations=mean_iterations)
     emit(
         result.summary(),
         as_json,
         cost_table(result.resources, device, f"Estimated cost of {result.design.name}"),
+        *link_tables(result),
         module_table(result.modules),
         speed_table(result, "Clock, estimated"),
         None if result.fits else f"By this estimate {device.explain(result.shortages)}.",

@@ -7,11 +7,14 @@ from typer import Option
 
 from ..options.design import DesignOptions
 from ..options.groups import Json
+from ..options.link import LinkOptions, WithLink
 from ..output import emit, facts, progress
+from ..views.link_tables import link_facts
 
 
 def command(
     design: DesignOptions,
+    framing: LinkOptions,
     output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="The folder to write.")],
     name: Annotated[
         str, Option(metavar="PREFIX", help="The start of every module's and file's name.")
@@ -20,26 +23,32 @@ def command(
         float, Option(metavar="MHZ", help="The clock in the timing constraints.")
     ] = 100.0,
     as_json: Json = False,
+    link: WithLink = False,
 ) -> None:
     """Write the decoder's Verilog and what goes with it.
 
     Beside the Verilog-2005 come a datasheet, a manifest, the design file, a self-checking
     testbench, lint waivers, clock constraints, a FuseSoC core, and Vivado and Quartus scripts.
+    --link adds a transmitter and a receiver, with AXI4-Lite registers and their C header.
     A file that scwave did not write, or that was edited since, is never replaced.
 
     Examples:
       scwave generate small -o core
       scwave generate reference --lanes 64 --name uplink -o rtl
+      scwave generate optical --link --beat 16 --crc -o link
     """
     from ...fpga.vendor import vendor_scripts
     from ...gen import generate
+    from ...hw.link.timing import link_figures
 
-    scripts = vendor_scripts(name)
+    scripts = vendor_scripts(name, link)
+    framing.check(link)
     decoder = design.make()
+    whole = framing.make(decoder) if link else None
     with progress("Generating"):
-        made = generate(decoder, output, name, clock_mhz=clock_mhz, extra_files=scripts)
+        made = generate(whole or decoder, output, name, clock_mhz=clock_mhz, extra_files=scripts)
     emit(
-        vars(made),
+        vars(made) | (link_figures(whole) if whole else {}),
         as_json,
         facts(
             {
@@ -52,4 +61,5 @@ def command(
             },
             title=f"Core for {decoder.name}",
         ),
+        facts(link_facts(whole), title="Link") if whole else None,
     )

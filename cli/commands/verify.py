@@ -1,23 +1,29 @@
 """`scwave verify`."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 from typer import Option
 
+from ...model import InputError
 from ...model.formats import read_llrs
 from ..options.design import DesignOptions
 from ..options.groups import Json
+from ..options.link import LinkOptions, WithLink, WithTester
 from ..options.points import PointOptions
 from ..output import emit, facts, progress, table
 
 if TYPE_CHECKING:
     from ...sim import Verification
+    from ...sim.tester.regression import TesterVerification
 
 
 def command(
     design: DesignOptions,
+    framing: LinkOptions,
     points: PointOptions,
     simulator: Annotated[
         Literal["verilator", "icarus"], Option(metavar="verilator|icarus", help="What to run.")
@@ -44,36 +50,56 @@ def command(
         Path | None, Option(metavar="FILE", help="The same, into this VCD file.")
     ] = None,
     as_json: Json = False,
+    link: WithLink = False,
+    ber_tester: WithTester = False,
 ) -> None:
     """Simulate the Verilog against the bit-true model.
 
     Every output bit, flag and cycle count must match, on full frames and with stalls, resets, short
     frames and extreme LLRs. Throughput is measured on the full frames, in steady state.
 
+    --link checks the transmitter, the receiver and its registers instead. --ber-tester runs the
+    tester over a pseudo-terminal, and holds its counters to their prediction.
+
     Examples:
       scwave verify small
       scwave verify reference --ebn0 1.2,1.4 --frames 1
       scwave verify small --simulator icarus --replay failed.npy --waves
+      scwave verify small --link --beat 16 --crc
+      scwave verify small --ber-tester --ebn0 2 --frames 20
     """
-    from ...sim import verify
+    from ...sim import verify, verify_link, verify_tester
+
+    framing.check(link or ber_tester)
+    trace = waves_file or (Path("scwave.vcd") if waves else None)
+    unused = {"--replay": replay, "--top": top != "scwave_decoder"} if link or ber_tester else {}
+    if ber_tester:
+        unused |= {"--waves": trace, "--no-corners": not corners}
+        unused["--no-check-cycles"] = not check_cycles
+    if name := next(filter(unused.get, unused), None):
+        raise InputError(
+            f"{name} has no effect with {'--ber-tester' if ber_tester else '--link'}: drop it"
+        )
 
     decoder = design.make()
+    options: dict[str, Any] = {"check_cycles": check_cycles, "corners": corners, "waves": trace}
+    if ber_tester:
+        run: Callable[..., Any] = partial(verify_tester, framing.make(decoder))
+    elif link:
+        run = partial(verify_link, framing.make(decoder), **options)
+    else:
+        llrs = None if replay is None else read_llrs(replay, decoder.code.n)
+        run = partial(verify, decoder, top=top, replay=llrs, **options)
     with progress("Verifying", total=1) as bar:
-        result = verify(
-            decoder,
+        result = run(
             points.channels(default=()),
             frames=frames,
             seed=noise_seed,
             simulator=simulator,
             sources=verilog or (),
-            top=top,
-            check_cycles=check_cycles,
-            corners=corners,
-            replay=None if replay is None else read_llrs(replay, decoder.code.n),
-            waves=waves_file or (Path("scwave.vcd") if waves else None),
             progress=lambda share, detail: bar.update(share, detail=detail),
         )
-    _show(result, decoder.name, as_json)
+    (_show_tester if ber_tester else _show)(result, decoder.name, as_json)
     if result.mismatches:
         raise typer.Exit(1)
 
@@ -113,4 +139,29 @@ def _show(result: "Verification", name: str, as_json: bool) -> None:
         ),
         facts(summary | ({"Trace": result.waves} if result.waves else {})),
         result.describe_failures() or None,
+    )
+
+
+def _show_tester(result: "TesterVerification", name: str, as_json: bool) -> None:
+    points = result.curve.points
+    sums = {key: sum(getattr(p, key) for p in points) for key in ("frames", "bits", "bit_errors")}
+    counts = {
+        "counted": [each._asdict() for each in result.counted],
+        "predicted": [each._asdict() for each in result.predicted],
+    }
+    keys = ["mismatches", "simulator", "failures"]
+    emit(
+        {key: getattr(result, key) for key in keys}
+        | {"seed": result.curve.seed, "points": points, **sums, **counts},
+        as_json,
+        table(
+            ["Point", "Frames", "Wrong frames", "Bits", "Wrong bits", "Predicted"],
+            [
+                [p.operating_point, p.frames, p.frame_errors, p.bits, p.bit_errors, e.bit_errors]
+                for p, e in zip(points, result.predicted, strict=True)
+            ],
+            title=f"Tester of {name} under {result.simulator}, noise seed {result.curve.seed}",
+        ),
+        facts({"Mismatches": result.mismatches}),
+        "\n".join(result.failures) or None,
     )

@@ -22,6 +22,12 @@ Outputs = Annotated[
         help="Write .json, .csv, or a .png, .svg or .pdf plot; repeatable.",
     ),
 ]
+Frames = Annotated[int | None, Option(metavar="N", help="Stop a point after N frames.")]
+Errors = Annotated[int | None, Option(metavar="N", help="Stop a point at its Nth frame error.")]
+Seconds = Annotated[float | None, Option(metavar="S", help="Stop a point after S seconds.")]
+Threshold = Annotated[
+    bool, Option("--threshold/--no-threshold", help="Compute the DE threshold for a plot.")
+]
 CheckpointPath = Annotated[
     Path | None,
     Option(

@@ -135,7 +135,7 @@ def _tiles(report: Report) -> list[Tile]:
     if study.checks:
         frames = sum(check.frames for check in study.checks)
         detail = f"in {frames:,} frames"
-        tiles.append(Tile("Mismatches", f"{study.mismatches:,}", detail, tables.RTL))
+        tiles.append(Tile("Mismatches", f"{report.mismatches:,}", detail, tables.RTL))
     return tiles
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ...model.channel import LABELS
 from ...model.density.search import loss
 from ...sim.rare.results import Floor
-from ...sim.study.report import Cost, Report
+from ...sim.study.report import Cost, LinkReport, Report
 from ...sim.study.results import SpeedPoint, Study, Variant
 from ..views.floor_tables import RATE_COLUMNS, rate_row
 
@@ -160,6 +160,20 @@ def cost_sheet(report: Report) -> Sheet:
     names = ("Core", "", "LUTs", "Flip-flops", "Block RAMs", "MHz", "Mb/s", "Latency (cycles)")
     title = f"Resources and speed on {report.costs[0].device}"
     return Sheet(title, [(name, "") for name in names], [row(cost) for cost in report.costs])
+
+
+def link_sheet(link: LinkReport) -> Sheet:
+    """The link's framing, rates, cost and verification."""
+    source = SYNTHESIZED if link.synthesized else ESTIMATED
+    checked = f"{link.mismatches} mismatches in {link.frames} frames"
+    rows = link.facts | {
+        "LUTs of the transmitter": f"{link.transmitter_luts:,}, {source}",
+        "LUTs of the receiver": f"{link.receiver_luts:,}, {source}",
+        "Verilog": "not verified" if link.mismatches is None else checked,
+    }
+    if link.synthesized and link.clock_mhz:
+        rows["Clock"] = f"{link.clock_mhz:.0f} MHz, routed"
+    return Sheet("The link", [("Figure", ""), ("Value", "")], [list(row) for row in rows.items()])
 
 
 def check_sheets(study: Study) -> tuple[Sheet, Sheet]:

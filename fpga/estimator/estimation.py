@@ -2,15 +2,17 @@
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from ...hw import Program, throughput
-from ...model import Design, InputError
+from ...hw.link.timing import link_throughput
+from ...model import Design, InputError, Link
 from ..cost import Figures
 from ..devices import Resources, find_device
+from .link import link_parts
 from .structure import Part, parts
 
 WEIGHTS = Path(__file__).with_name("weights.json")
@@ -56,6 +58,18 @@ def estimate(
         clock_mhz=weights["clock_mhz"],
         exact_rate=exact_rate,
     )
+
+
+def estimate_link(
+    link: Link, target: str = "ecp5", *, mean_iterations: float | None = None
+) -> Estimate:
+    """Estimate what `synthesize_link` would measure. The parameters are those of `estimate`."""
+    core = estimate(link.design, target, mean_iterations=mean_iterations)
+    family = core.device.target
+    weights = _weights()[family]["link"]
+    modules = {name: weigh(part, weights[name]) for name, part in link_parts(link, family).items()}
+    modules |= {f"receiver.core.{n}": part for n, part in core.modules.items() if n != "status"}
+    return replace(core, modules=modules, timing=link_throughput(link, core.iterations), link=link)
 
 
 def weigh(part: Part, weights: dict[str, dict[str, float]]) -> Resources:

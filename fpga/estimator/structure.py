@@ -15,7 +15,7 @@ from ...hw.decoder.outlet import queue_depth
 from ..devices import Resources
 from .memories import lay_out
 
-_LUT_INPUTS = {"ecp5": 4, "xc7": 6, "xcup": 6}
+LUT_INPUTS = {"ecp5": 4, "xc7": 6, "xcup": 6}
 
 
 class Part(NamedTuple):
@@ -45,7 +45,7 @@ def parts(program: Program, target: str) -> dict[str, Part]:
 
 def _table_luts(entries: int, target: str) -> float:
     """LUTs for one bit of a truth table, in proportion."""
-    return max(1.0, entries / (1 << _LUT_INPUTS[target]))
+    return max(1.0, entries / (1 << LUT_INPUTS[target]))
 
 
 def _lanes(program: Program, target: str) -> Part:
@@ -81,7 +81,7 @@ def _lanes(program: Program, target: str) -> Part:
 def _rotators(program: Program, target: str) -> Part:
     turns, bits = program.turns, program.design.lanes * program.words.posterior_bits
     levels = [turns.levels(bank) for bank in range(program.words.banks)]
-    multiplexers = bits * sum(luts_per_bit(own, _LUT_INPUTS[target]) for own in levels)
+    multiplexers = bits * sum(luts_per_bit(own, LUT_INPUTS[target]) for own in levels)
     luts = {
         "general": multiplexers * (not turns.wired),
         "wired": multiplexers * turns.wired,
@@ -129,7 +129,7 @@ def _staged(program: Program, name: str, target: str, turned: int) -> Part:
     part, lanes = _memories(program, [name], target, 0), program.design.lanes
     place = index_bits(program.depth) + index_bits(lanes) + index_bits(len(program.exchange))
     part.luts["table bits"] = place * _table_luts(program.design.chain.columns, target)
-    part.luts["shifter"] = turned * luts_per_bit(binary_levels(lanes), _LUT_INPUTS[target])
+    part.luts["shifter"] = turned * luts_per_bit(binary_levels(lanes), LUT_INPUTS[target])
     part.flip_flops["shifter"] = turned * Shifter.delay_for(lanes)
     part.luts["fixed"] = part.flip_flops["fixed"] = 1.0
     return part

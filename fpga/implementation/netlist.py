@@ -49,7 +49,7 @@ CELL_TYPES = {
         **_luts("carry", 2, "CCU2C"),
         # Four LUTs hold the bits, and the write port takes the two of another slice.
         **_luts("LUT RAM", 6, "TRELLIS_DPR16X4"),
-        **_luts("logic", 0, "PFUMX L6MUX21"),
+        **_luts("logic", 0, "PFUMX L6MUX21 EHXPLLL"),
         "TRELLIS_FF": _FLIP_FLOP,
         "DP16KD": CellType("block RAM", Resources(block_rams=1)),
     },

@@ -1,10 +1,8 @@
 """A self-test for the ULX3S board: the core, stored frames, and LEDs for pass and fail."""
 
 import os
-import shutil
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
+from functools import partial
 from typing import NamedTuple
 
 from amaranth.lib.wiring import Out
@@ -13,32 +11,15 @@ from ...gen import Vector, sample_vectors, top_name, verilog_text
 from ...gen.render import environment
 from ...hw import core_ports, run_cycles
 from ...model import Design, InputError
-from ..devices import find_device
 from ..estimator.estimation import estimate
-from . import tools
-from .flow import Implementation, check_request, implementation_of, run_yosys
-from .routing import DoesNotFit, place_and_route
-from .workspace import BITSTREAM, CONFIGURATION, PINS, SOURCE, workspace
+from .board import TEMPLATES, Bitstream, board_device, build_bitstream
 
 TOP = "scwave_selftest"
-BOARD_MHZ = 25.0
-BOARD_SPEED_GRADE = 6
-
-_TEMPLATES = Path(__file__).parents[1] / "templates"
 
 
 class _Table(NamedTuple):
     width: int
     words: list[int]
-
-
-@dataclass(frozen=True)
-class Bitstream:
-    """The bitstream, the Verilog that it was made from, and what it occupies."""
-
-    path: Path
-    verilog: Path
-    implementation: Implementation
 
 
 def self_test_verilog(design: Design, vectors: Sequence[Vector] | None = None) -> str:
@@ -69,7 +50,7 @@ def self_test_verilog(design: Design, vectors: Sequence[Vector] | None = None) -
 
     # Stalls and the gaps that they leave between frames cannot stretch a round this far.
     patience = 4 * run_cycles(design, [vector.iterations for vector in vectors])
-    template = environment(_TEMPLATES).get_template("selftest.v.jinja")
+    template = environment(TEMPLATES).get_template("selftest.v.jinja")
     wrapper = template.render(
         top=TOP,
         decoder=top_name("scwave"),
@@ -95,28 +76,7 @@ def build_self_test(
     `target` is the board's part. Raises `InputError` if the self-test does not fit it, and
     `ToolError` if it misses the board's clock.
     """
-    device = find_device(target)
-    if device.target != "ecp5":
-        raise InputError(f"the ULX3S has no {device.name}: give its part, such as ECP5-85F")
-    versions = check_request(device, True, BOARD_MHZ, seed)
-    # The vectors grow with the core, so a hopeless one is turned away before they are made.
+    device = board_device(target)
     needed = estimate(design, device.name).resources
-    if any(size > 2 * limit for size, limit in zip(needed, device.capacity, strict=True)):
-        raise DoesNotFit(device, [f"{text} by the estimate" for text in device.shortages(needed)])
-
-    with workspace(folder) as work:
-        on_step("Verilog")
-        verilog = self_test_verilog(design)
-        on_step("Yosys")
-        netlist = run_yosys(verilog, TOP, device, work)
-        made = implementation_of(netlist, device, versions)
-        if made.shortages:
-            raise DoesNotFit(device, made.shortages)
-        on_step("nextpnr")
-        shutil.copyfile(_TEMPLATES / "ulx3s.lpf", work / PINS)
-        options = ["--speed", str(BOARD_SPEED_GRADE), "--seed", str(seed)]
-        options += ["--lpf", PINS, "--textcfg", CONFIGURATION]
-        made = replace(made, routing=place_and_route(work, device, options, netlist.signal_of))
-        on_step("ecppack")
-        tools.run("ecppack", ["--compress", CONFIGURATION, BITSTREAM], work)
-    return Bitstream(Path(folder, BITSTREAM), Path(folder, SOURCE), made)
+    verilog = partial(self_test_verilog, design)
+    return build_bitstream(verilog, TOP, ["ulx3s.lpf"], needed, device, folder, seed, on_step)

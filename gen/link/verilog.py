@@ -6,11 +6,14 @@ from ...hw.link.axil import ControlledReceiver, axil_ports
 from ...hw.link.ports import receiver_ports, transmitter_ports
 from ...hw.link.receiver import Receiver
 from ...hw.link.transmitter import Transmitter
+from ...hw.tester.tester import PORTS, Tester
 from ...model import Link
 from ..hierarchy import Modules
 from ..names import link_names
 from ..render import render
 from ..verilog import tidy_modules
+
+TESTER = "scwave_tester"
 
 
 def link_verilog(link: Link, name: str = "scwave") -> dict[str, str]:
@@ -51,8 +54,27 @@ def receiver_verilog(link: Link, name: str = "scwave") -> dict[str, str]:
     }
 
 
+def tester_verilog(link: Link, bit_cycles: int) -> str:
+    """The error-rate tester `TESTER`, whose UART takes so many cycles for a bit."""
+    modules = Modules(TESTER)
+    modules.add(lambda place: Tester(link, bit_cycles, place), TESTER)
+    texts = tidy_modules(modules, {TESTER: list(PORTS)}, _parameters(link))
+    return _file(link, "", TESTER, "the error-rate tester", "\n".join(texts.values()))
+
+
 def _file(link: Link, name: str, top: str, what: str, modules: str, needs: str = "") -> str:
-    return render("link_header.v", link.design, name, module=top, what=what, needs=needs) + modules
+    return (
+        render(
+            "link_header.v",
+            link.design,
+            name or "scwave",
+            datasheet=bool(name),
+            module=top,
+            what=what,
+            needs=needs,
+        )
+        + modules
+    )
 
 
 def _parameters(link: Link) -> str:

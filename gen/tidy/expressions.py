@@ -1,8 +1,10 @@
 """A module's expressions as one graph, in which equal expressions are the same node."""
 
+import operator
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import product, starmap
 
 BITWISE = {"&", "|", "^"}
 COMPARISONS = {"==", "!=", "<", "<=", ">", ">="}
@@ -13,6 +15,7 @@ FROM_LOW_BITS = {*BITWISE, "~", "+", "-", "*", "<<", "?"}
 INDEX_BITS = 12
 """A shift by a wider amount is not rewritten as an index."""
 
+_ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _UNARY = {"~": "~", "-": "-", "!": "none"} | {sign: kind for kind, sign in REDUCTIONS.items()}
 _BINARY = {*BITWISE, *COMPARISONS, "+", "-", "*", "<<", ">>", ">>>"}
 _TOKEN = re.compile(r"\d+'[hdb][0-9a-f]+\b|\$?\w+|>>>|<<|>>|[=!<>]=|\S")
@@ -118,6 +121,10 @@ class Graph:
             return self.resized(self.apply("~", 1, first), width)
         if kind == "?" and first.kind == "const":
             return self.resized(operands[1 if first.number else 2], width)
+        if kind in _ORDERS and all(operand.kind != "signed" for operand in operands):
+            ends = [[o.number] if o.kind == "const" else [0, (1 << o.width) - 1] for o in operands]
+            if len(answers := set(starmap(_ORDERS[kind], product(*ends)))) == 1:
+                return self.const(answers.pop(), width)
         if kind in REDUCTIONS and first.width == 1:
             return self.resized(first, width)
         if kind == "==" and first.width == last.width == 1 and last.kind == "const":

@@ -1,7 +1,7 @@
 """From the payload to the information bits."""
 
 import numpy as np
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import crc, data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -82,7 +82,8 @@ class Packer(wiring.Component):
         offset = crc32(zeros)
         columns = [crc32(zeros, 1 << bit) ^ offset for bit in range(CRC_BITS)]
         rows = [sum((c >> bit & 1) << i for i, c in enumerate(columns)) for bit in range(CRC_BITS)]
-        mapped = Cat((check.crc & Const(row, CRC_BITS)).xor() for row in rows) ^ offset
+        sums = [Cat(check.crc[i] for i in range(CRC_BITS) if row >> i & 1).xor() for row in rows]
+        mapped = Cat(~total if offset >> bit & 1 else total for bit, total in enumerate(sums))
 
         beats = -(-CRC_BITS // link.beat)
         left = Signal(CRC_BITS, reset_less=True, attrs=explained("What is left of the CRC."))

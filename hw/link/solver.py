@@ -161,7 +161,8 @@ class Solver(wiring.Component):
         words = self.microcode.words
         index = counter(m, adding, words, "index")
         m.submodules.sums = sums = memory.Memory(shape=len(product), depth=max(words, 2), init=[])
-        reader, writer = sums.read_port(domain="comb"), sums.write_port()
+        reader = sums.read_port(domain="comb")
+        writer = sums.write_port()
         total = named(m, product ^ Mux(opening, 0, reader.data), "new_sum")
         m.d.comb += [
             reader.addr.eq(index),

@@ -1,6 +1,7 @@
 """The rates of a whole link."""
 
 from dataclasses import replace
+from decimal import ROUND_DOWN, Context
 
 from ...model import Link
 from ..planning.timing import Throughput, throughput
@@ -35,3 +36,8 @@ def link_figures(link: Link) -> dict[str, int | float | bool]:
         "buffer_llrs": line.buffer_llrs,
         "identity": link.identity,
     }
+
+
+def rounded_down(rate: float) -> float:
+    """A guaranteed rate to four digits, so that what is printed is guaranteed too."""
+    return float(Context(prec=4, rounding=ROUND_DOWN).create_decimal(f"{rate:.12g}"))

@@ -56,13 +56,18 @@ class Transposer(wiring.Component):
         """Cycles from a block's last word coming in until its first can be read."""
         return Shifter.delay_for(lanes) + 2
 
+    @staticmethod
+    def block_depth(bits: int) -> int:
+        """The depth up to which a lane's memory is built from LUTs."""
+        return max(NARROW_BITS // bits, 64)
+
     def elaborate(self, platform: object) -> Module:
         m = Module()
         if 1 in (self.lanes, self.words):  # The two orders are the same.
             wiring.connect(m, wiring.flipped(self.source), wiring.flipped(self.sink))
             return m
         depth = self.blocks << index_bits(self.words)
-        narrow = max(NARROW_BITS // self.bits, 64)
+        narrow = self.block_depth(self.bits)
         rams = [Ram(self.bits, depth, 0, block_depth=narrow) for _ in range(self.lanes)]
         for number, ram in enumerate(rams):
             m.submodules[f"ram{number}"] = ram

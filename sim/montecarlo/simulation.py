@@ -6,7 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,7 +45,9 @@ class Interrupted(KeyboardInterrupt):
 
 
 @dataclass(frozen=True)
-class _Limits:
+class Limits:
+    """What ends a point: whichever of these it reaches first."""
+
     frames: int | None
     errors: int | None
     seconds: float | None
@@ -56,6 +58,19 @@ class _Limits:
                 require_integer(name, count, 1, limits.FRAMES)
         if self.seconds is not None and not 0 < self.seconds < math.inf:
             raise InputError(f"seconds {self.seconds} is not a time: give a positive number")
+
+    @classmethod
+    def of(cls, frames: int | None, errors: int | None, seconds: float | None) -> Self:
+        """The same, or the defaults if none is given."""
+        if frames is None and errors is None and seconds is None:
+            return cls(DEFAULT_FRAMES, DEFAULT_ERRORS, None)
+        return cls(frames, errors, seconds)
+
+    def status(self, channel: Channel, tally: Tally, bits: int) -> Status:
+        """How far a point has come, whose frames have so many bits."""
+        ber = int(tally.totals[0]) / (bits * tally.frames)
+        share = min(max(self.shares(tally).values()), 1)
+        return Status(channel, tally.frames, tally.frame_errors, ber, share)
 
     def shares(self, tally: Tally) -> dict[str, float]:
         """How much of each limit has been used."""
@@ -105,12 +120,7 @@ def simulate(
     progress
         Called each time more frames have been counted.
     """
-    points = list(dict.fromkeys([channels] if isinstance(channels, Channel) else channels))
-    if len({channel.kind for channel in points}) != 1:
-        raise InputError("a curve needs operating points, all on one kind of channel")
-    if frames is None and errors is None and seconds is None:
-        frames, errors = DEFAULT_FRAMES, DEFAULT_ERRORS
-    stop = _Limits(frames, errors, seconds)
+    points, stop = distinct_points(channels), Limits.of(frames, errors, seconds)
     check_source_rate(design, source_rate)
     experiment = Experiment(design, floating, burst, seed, all_zero)
     with exclusive(checkpoint):
@@ -119,7 +129,7 @@ def simulate(
         def curve() -> Curve:
             tallies = [(c, store.tallies[c]) for c in points if c in store.tallies]
             done = (_point(experiment, *item, stop, source_rate) for item in tallies)
-            return _curve(experiment, points[0], tuple(done))
+            return curve_of(experiment, points[0], tuple(done))
 
         try:
             with open_workers(experiment, points[0], workers, scheduler) as pool:
@@ -129,7 +139,7 @@ def simulate(
                     for tally in _run_point(experiment, channel, start, stop, pool):
                         store.update(channel, tally)
                         if progress:
-                            progress(_status(design, channel, tally, stop))
+                            progress(stop.status(channel, tally, encoder_for(design.code).k))
         except KeyboardInterrupt as interrupt:
             if not store.tallies.keys() & points:  # A checkpoint may hold only other points.
                 raise
@@ -142,10 +152,12 @@ def simulate(
     return curve()
 
 
-def _status(design: Design, channel: Channel, tally: Tally, stop: _Limits) -> Status:
-    ber = int(tally.totals[0]) / (encoder_for(design.code).k * tally.frames)
-    share = min(max(stop.shares(tally).values()), 1)
-    return Status(channel, tally.frames, tally.frame_errors, ber, share)
+def distinct_points(channels: Channel | Iterable[Channel]) -> list[Channel]:
+    """The operating points of one curve."""
+    points = list(dict.fromkeys([channels] if isinstance(channels, Channel) else channels))
+    if len({channel.kind for channel in points}) != 1:
+        raise InputError("a curve needs operating points, all on one kind of channel")
+    return points
 
 
 def failing_llrs(experiment: Experiment, curve: Curve) -> NDArray[Any]:
@@ -159,7 +171,7 @@ def failing_llrs(experiment: Experiment, curve: Curve) -> NDArray[Any]:
 
 
 def _run_point(
-    experiment: Experiment, channel: Channel, tally: Tally, stop: _Limits, pool: Workers
+    experiment: Experiment, channel: Channel, tally: Tally, stop: Limits, pool: Workers
 ) -> Iterator[Tally]:
     """Ever longer tallies. Tasks are counted in the order of their frames, whichever ends first."""
     began = time.perf_counter() - tally.seconds
@@ -191,18 +203,24 @@ def _run_point(
 
 
 def _point(
-    experiment: Experiment, channel: Channel, tally: Tally, stop: _Limits, source_rate: float | None
+    experiment: Experiment, channel: Channel, tally: Tally, stop: Limits, source_rate: float | None
 ) -> Point:
+    design, buffer = experiment.design, None
+    if source_rate is not None or (design.schedule.adaptive and not experiment.floating):
+        trace = np.frombuffer(tally.trace, np.uint8).reshape(-1, design.steps)
+        buffer = input_buffer(design, trace, source_rate)
+    point = point_of(experiment, channel, tally, stop, encoder_for(design.code).k)
+    return replace(point, buffer=buffer)
+
+
+def point_of(experiment: Experiment, channel: Channel, tally: Tally, stop: Limits, k: int) -> Point:
+    """The rates of a tally over frames of `k` bits, without a buffer."""
     design, code, frames = experiment.design, experiment.design.code, tally.frames
-    rate, k, awgn = code_rate(design), encoder_for(code).k, channel.kind == "awgn"
+    rate, awgn = code_rate(design), channel.kind == "awgn"
     moments = np.array([tally.totals, tally.squares, tally.worst])
     low, high = bit_intervals(moments[:, 0], frames, k).tolist()
     positions = bit_intervals(moments[:, 1:], frames, code.position_bits)
     fer_interval = frame_interval(tally.frame_errors, frames)
-    buffer = None
-    if source_rate is not None or (design.schedule.adaptive and not experiment.floating):
-        trace = np.frombuffer(tally.trace, np.uint8).reshape(-1, design.steps)
-        buffer = input_buffer(design, trace, source_rate)
     return Point(
         channel=channel.kind,
         value=channel.value,
@@ -226,14 +244,15 @@ def _point(
         edge_updates=tally.edge_updates,
         seconds=tally.seconds,
         stopped_by=stop.reached(tally) or "interrupt",
-        buffer=buffer,
+        buffer=None,
         failing_frames=tally.failures,
         position_error_rates=tuple((tally.totals[1:] / (frames * code.position_bits)).tolist()),
         position_intervals=tuple((low, high) for low, high in positions.tolist()),
     )
 
 
-def _curve(experiment: Experiment, channel: Channel, points: tuple[Point, ...]) -> Curve:
+def curve_of(experiment: Experiment, channel: Channel, points: tuple[Point, ...]) -> Curve:
+    """The result for points on the same kind of channel as `channel`."""
     design, burst, rate = experiment.design, experiment.burst, code_rate(experiment.design)
     return Curve(
         name=design.name,

@@ -56,10 +56,28 @@ class Cost:
 
 
 @dataclass(frozen=True)
+class LinkReport:
+    """The link around the design: its facts in words, its cost, and how it was verified.
+
+    `frames` and `mismatches` are None if it was not simulated.
+    """
+
+    facts: dict[str, str]
+    payload_bits: int
+    synthesized: bool
+    transmitter_luts: int
+    receiver_luts: int
+    clock_mhz: float | None
+    frames: int | None
+    mismatches: int | None
+    failures: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Report:
     """All that the page shows. `command` reproduces it, in the report's folder.
 
-    `floor` is the deep error-rate curve, if one was asked for.
+    `floor` is the deep error-rate curve, and `link` the link, if they were asked for.
     """
 
     generator: str
@@ -67,10 +85,16 @@ class Report:
     study: Study
     costs: tuple[Cost, ...]
     floor: Floor | None = None
+    link: LinkReport | None = None
+
+    @property
+    def mismatches(self) -> int:
+        """Of the cores and of the link."""
+        return self.study.mismatches + ((self.link and self.link.mismatches) or 0)
 
     def json_text(self) -> str:
         """What `load_report` reads."""
-        record = {"kind": KIND, "format": FORMAT, "mismatches": self.study.mismatches}
+        record = {"kind": KIND, "format": FORMAT, "mismatches": self.mismatches}
         return json.dumps(record | asdict(self), indent=1, allow_nan=False) + "\n"
 
     def csv_text(self) -> str:

@@ -1,0 +1,57 @@
+"""The flags that put a link around a design."""
+
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from ...model import Design, InputError
+from .groups import OptionGroup, flag
+
+if TYPE_CHECKING:
+    from ...model import Link
+
+WithLink = Annotated[
+    bool, Option("--link", help="The whole link: a transmitter, and a receiver around the core.")
+]
+WithTester = Annotated[
+    bool, Option("--ber-tester", help="The link with a channel and error counters on the chip.")
+]
+Baud = Annotated[int | None, flag("RATE", "Of the tester's UART (default: 115200).")]
+
+
+@dataclass(frozen=True)
+class LinkOptions(OptionGroup):
+    """A link's beat and framing."""
+
+    beat: Annotated[int | None, flag("N", "A link's bits or LLRs per beat (default: 8).")] = None
+    crc: Annotated[bool | None, flag("", "End a link's frames with a CRC-32.", "--crc")] = None
+    payload_bits: Annotated[
+        int | None, flag("BITS", "A link's payload per frame (default: as many beats as fit).")
+    ] = None
+    buffer: Annotated[
+        int | None, flag("LLRS", "The least input buffer of a link's receiver (default: sized).")
+    ] = None
+
+    def given(self) -> dict[str, int]:
+        """The flags that were given, by field name."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: value for name, value in values.items() if value is not None}
+
+    def check(self, wanted: bool) -> None:
+        """Refuse these flags where there is no link."""
+        if not wanted and self.given():
+            raise InputError(f"{self.words()[0]} has no effect on the bare core: add --link")
+
+    def make(self, design: Design) -> "Link":
+        """The link."""
+        from ...model import Link
+
+        return Link(design, **self.given())  # type: ignore[arg-type]
+
+    def words(self) -> list[str]:
+        """The arguments that give these flags again."""
+        flags = [(f"--{name.replace('_', '-')}", value) for name, value in self.given().items()]
+        return [
+            word for name, value in flags for word in [name, str(value)][: 1 + (value is not True)]
+        ]

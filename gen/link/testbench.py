@@ -1,0 +1,93 @@
+"""The link's plain Verilog testbench and its vectors."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...hw.link.line import Line
+from ...hw.link.microcode import microcode_for
+from ...hw.link.ports import LLR_BITS, Flag
+from ...hw.link.registers import ADDRESS_BITS, register_map
+from ...model import Link
+from ..names import link_names
+from ..render import render
+from ..testbench import ITERATIONS, hex_text, marked
+from ..vectors import channel_at
+from .vectors import (
+    LinkVector,
+    junk,
+    noisy_frame,
+    random_payload,
+    receiver_vector,
+    transmitter_vector,
+)
+
+CYCLES = 20_000
+"""A frame that takes longer is tried in part, so that any simulator ends soon."""
+
+
+def link_testbench_files(link: Link, name: str) -> dict[str, str]:
+    """The text of the testbench and of the files that it reads, by file name."""
+    design, rng = link.design, np.random.default_rng(0)
+    quick = replace(
+        link, design=design.with_schedule(iterations=min(design.schedule.iterations, ITERATIONS))
+    )
+    line, length = Line(link), design.chain.length
+    step = line.frame_cycles(quick.design.schedule.iterations) / length
+    sent, whole = _sent(link, rng)
+    received = [receiver_vector(quick, junk(link, max(link.line_beats // length // 2, 1), rng))]
+    if step * length <= CYCLES or length == 1:
+        received.append(receiver_vector(quick, noisy_frame(link, channel_at(design), rng)))
+
+    words = {
+        "transmitter_input": marked(sent.inputs, whole << link.beat),
+        "transmitter_expected": marked(sent.outputs, whole << link.beat),
+        "receiver_input": [
+            w for v in received for w in marked(v.inputs, 1 << link.beat * LLR_BITS)
+        ],
+        "receiver_expected": [
+            word for v in received for word in marked(v.outputs, (v.flags << 1 | 1) << link.beat)
+        ],
+    }
+    sending = microcode_for(link).frame_cycles * (2 + 2 * len(sent.outputs) / link.line_beats)
+    text = render(
+        "link_testbench.v",
+        design,
+        name,
+        link=link,
+        names=link_names(name),
+        sizes={
+            end: (len(words[f"{end}_input"]), len(words[f"{end}_expected"]))
+            for end in ("transmitter", "receiver")
+        },
+        flag_bits=len(Flag),
+        address_bits=ADDRESS_BITS,
+        offsets={each.name: f"'h{each.offset:02x}" for each in register_map(link)},
+        iterations=quick.design.schedule.iterations,
+        counters={
+            "FRAMES": len(received),
+            "FAILED_FRAMES": sum(vector.flags != 0 for vector in received),
+            "CORRECTED_BITS": sum(vector.corrected for vector in received),
+            "ITERATIONS_USED": sum(vector.iterations for vector in received),
+        },
+        patience=min(math.ceil(sending + 4 * step * (length + 3 * line.program.slots)), 2**31 - 1),
+    )
+    files = {
+        f"{name}_{key}.hex": hex_text(own, "a beat on each line") for key, own in words.items()
+    }
+    return {f"{name}_link_testbench.v": text, **files}
+
+
+def _sent(link: Link, rng: np.random.Generator) -> tuple[LinkVector, bool]:
+    """The transmitter's frame, or its beginning; and whether it is whole."""
+    plan, code = microcode_for(link), link.design.code
+    positions = max(int(CYCLES * code.length / plan.frame_cycles), 2)
+    # Until its termination, and before any CRC, a shorter frame has the same bits.
+    length = positions + plan.ahead + len(plan.stages) + link.beat
+    if code.tail_biting or length >= code.length:
+        return transmitter_vector(link, random_payload(link, rng)), True
+    short = Link(link.design.with_length(length), link.beat)
+    frame = transmitter_vector(short, random_payload(short, rng))
+    kept = max(short.line_beats * positions // length, 1)
+    return LinkVector(frame.inputs, frame.outputs[:kept]), False

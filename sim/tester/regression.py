@@ -1,0 +1,172 @@
+"""The tester in a simulator, run by the host's own driver and held to the prediction."""
+
+import os
+import threading
+import tty
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from ...gen.link.verilog import TESTER, tester_verilog
+from ...gen.vectors import HARD_DB, channel_at
+from ...hw.link.microcode import microcode_for
+from ...hw.tester.protocol import check_tester
+from ...hw.tester.tester import PORTS
+from ...model import Channel, Link, ToolError
+from ..montecarlo.curve import Curve
+from ..montecarlo.simulation import Status
+from ..rtl.simulators import Progress, Simulation
+from ..rtl.throughput import check_size
+from .bench import BIT_CYCLES, Session, TesterBench
+from .prediction import Counts, predict_tester
+from .run import run_tester
+
+TIMEOUT = 600.0
+"""Seconds for a simulated tester to answer. Icarus needs minutes to load a large one."""
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class TesterSimulation(Simulation):
+    """The tester of a link, whose UART is the master side of a pseudo-terminal."""
+
+    top: str = TESTER
+    link: Link = field(kw_only=True)
+    terminal: int = field(kw_only=True)
+
+    def _generated(self) -> dict[str, str]:
+        return {} if self.sources else {TESTER: tester_verilog(self.link, BIT_CYCLES)}
+
+    def _ports(self) -> Iterable[str]:
+        return PORTS
+
+    def _inherited(self) -> list[int]:
+        return [self.terminal]
+
+    def _bench(self) -> Callable[..., Any]:
+        return TesterBench
+
+
+def with_simulated_tester(
+    link: Link,
+    host: Callable[[str], Result],
+    simulator: str = "verilator",
+    sources: Sequence[str | os.PathLike[str]] = (),
+) -> Result:
+    """What `host` returns, when it is called with the serial device of a simulated tester."""
+    master, slave = os.openpty()
+    tty.setraw(slave)
+    started, outcomes = threading.Event(), []
+
+    def serve() -> Result:
+        try:
+            started.wait()
+            return host(os.ttyname(slave))
+        finally:
+            os.close(slave)
+
+    # The simulator stays in the main thread, where Ctrl-C can stop it and its compilers.
+    with ThreadPoolExecutor(1) as pool:
+        served = pool.submit(serve)
+        try:
+            simulation = TesterSimulation(
+                link.design, simulator, sources, link=link, terminal=master
+            )
+            session = Session(master)
+            outcomes = simulation.run(
+                [session], lambda _, what: started.set() if what == session.name else None
+            )
+        finally:
+            os.close(master)
+            started.set()
+        for failure in outcomes[0].failures:
+            raise ToolError(f"the simulated tester is broken: {failure.message}")
+        return served.result()
+
+
+@dataclass(frozen=True)
+class TesterVerification:
+    """The result of `verify_tester`.
+
+    Attributes
+    ----------
+    curve
+        The error rates that the host made of the simulated tester's reports.
+    counted, predicted
+        For each point, the tester's counters and the model's.
+    """
+
+    simulator: str
+    curve: Curve
+    counted: tuple[Counts, ...]
+    predicted: tuple[Counts, ...]
+
+    @property
+    def failures(self) -> list[str]:
+        """Each counter that differs, in words."""
+        return [
+            f"at {point.operating_point}, {name} is {found}, and the model says {wanted}"
+            for point, *both in zip(self.curve.points, self.counted, self.predicted, strict=True)
+            for name, found, wanted in zip(Counts._fields, *both, strict=True)
+            if found != wanted
+        ]
+
+    @property
+    def mismatches(self) -> int:
+        """How many counters differ."""
+        return len(self.failures)
+
+
+def verify_tester(
+    link: Link,
+    channels: Sequence[Channel] = (),
+    *,
+    frames: int = 2,
+    seed: int = 0,
+    simulator: str = "verilator",
+    sources: Sequence[str | os.PathLike[str]] = (),
+    progress: Progress | None = None,
+) -> TesterVerification:
+    """Run the tester's Verilog through `run_tester`, and compare it with `predict_tester`.
+
+    Parameters
+    ----------
+    link
+        The design, the beat and the framing.
+    channels, frames
+        So many frames are counted on each channel: by default on a good and a hopeless one.
+    sources
+        Your own Verilog, with the top module and the UART speed of the generated one.
+    seed, simulator, progress
+        As for `verify`.
+
+    Raises
+    ------
+    InputError
+        If the frames are too large to simulate, or the link too large for a tester.
+    ToolError
+        If the simulator is missing, or the tester does not answer.
+    """
+    design, report = link.design, progress or (lambda share, detail: None)
+    check_tester(link)
+    points = list(dict.fromkeys(channels or [channel_at(design), channel_at(design, HARD_DB)]))
+    check_size(design, frames * len(points), link.beat)
+    microcode_for(link)
+    report(0, "predicting the counts")
+    predicted = tuple(predict_tester(link, channel, frames, seed) for channel in points)
+
+    def show(now: Status) -> None:
+        report((points.index(now.channel) + now.share) / len(points), str(now.channel))
+
+    report(0, f"building for {simulator}")
+    curve, counted = with_simulated_tester(
+        link,
+        lambda device: run_tester(
+            link, device, points, frames=frames, seed=seed, timeout=TIMEOUT, progress=show
+        ),
+        simulator,
+        sources,
+    )
+    return TesterVerification(simulator, curve, counted, predicted)
