@@ -1,26 +1,30 @@
 """`estimate` against synthesis, on designs that its weights were not fitted to.
 
 `python bench/estimate.py fit` first fits the weights again and rewrites their file. Do that
-whenever the RTL changes. Synthesis results are cached, so only the first run is slow.
+whenever the RTL changes. With `link`, either is done for what a link adds to the core.
+Synthesis results are cached, so only the first run is slow.
 """
 
 import json
 import sys
 import time
 from collections import defaultdict
+from itertools import product
 from typing import Any
 
 import numpy as np
 from scipy.optimize import nnls
 from verdicts import at_most, verdict
 
-from scwave.fpga import TARGETS, Resources, estimate, synthesize
+from scwave.fpga import TARGETS, Resources, estimate, estimate_link, synthesize, synthesize_link
+from scwave.fpga.cost import ENDS
 from scwave.fpga.devices import total
 from scwave.fpga.estimator.estimation import WEIGHTS
+from scwave.fpga.estimator.link import link_parts
 from scwave.fpga.estimator.structure import Part, parts
 from scwave.fpga.implementation.netlist import TOP
 from scwave.hw import Program
-from scwave.model import Design, make_design
+from scwave.model import Design, Link, make_design
 from scwave.model.system.files import write_text
 
 
@@ -66,6 +70,27 @@ HELD_OUT: list[dict[str, Any]] = [
     {"lanes": 5, "lift": 1280, "components": ["1 1 1", "1 1 1", "2 2 2"], "window": 9},
     {"lanes": 4, "lift": 64, "components": sparse(16), "length": 1, "window": 1, **STAR},
 ]
+THIN = {"components": ["1 1", "1 1"], "window": 3}
+"""A code whose core is quick to synthesize."""
+FITTED_LINKS: list[tuple[dict[str, Any], dict[str, Any]]] = [
+    ({"lanes": 2}, {"beat": 8}),
+    ({"lanes": 1, "lift": 8, "protograph": "3,1,1"}, {"beat": 1, "crc": True}),
+    ({"lanes": 16, "lift": 496, "channel_bits": 4, "iterations": 1, **THIN}, {"beat": 8}),
+    ({"lanes": 8, "lift": 256, "adaptive": True, **THIN}, {"beat": 32, "crc": True}),
+    ({"lanes": 4, "lift": 4, **ERASURES, **THIN}, {"beat": 3}),
+    ({"lanes": 6, "lift": 90, "iterations": 1, "protograph": "3,1,1", "window": 3}, {"beat": 16}),
+    ({"lanes": 2, "lift": 62, "adaptive": True, "window": 3, **HIGH_RATE}, {"beat": 2}),
+    ({"lanes": 3, "lift": 24, "channel_bits": 7, **THIN}, {"beat": 64}),
+    ({"lanes": 12, "lift": 24, "channel_bits": 3, **THIN}, {"beat": 5, "crc": True}),
+    ({"lanes": 4, "lift": 512, "iterations": 1, "window": 2, "protograph": "3,1,1"}, {"beat": 4}),
+]
+HELD_OUT_LINKS: list[tuple[dict[str, Any], dict[str, Any]]] = [
+    ({}, {"beat": 16, "crc": True}),
+    ({"lanes": 5, "lift": 120, "protograph": "3,1,1", "window": 4, **OLDEST}, {"beat": 4}),
+    ({"source": "optical"}, {"beat": 8}),
+]
+LINK_FAMILIES = {"ecp5": "ecp5", "xc7": "xc7", "xcup": "xc7"}
+"""The family whose weights each takes. Apart from memories, Xilinx's two give the same counts."""
 CLOCK_MHZ = {"ecp5": 140, "xc7": 200, "xcup": 200}
 """Assumed, not fitted: what `reference` must reach on the ECP5, and a guess for the others."""
 TOLERANCE = 15
@@ -99,7 +124,7 @@ def weights_of(samples: list[tuple[Part, Resources]], kind: str) -> dict[str, fl
 
 
 def fit() -> None:
-    weights = {}
+    weights = json.loads(WEIGHTS.read_text(encoding="utf-8"))
     for target in TARGETS:
         samples = defaultdict(list)
         for settings in FITTED:
@@ -112,8 +137,44 @@ def fit() -> None:
             name: {kind: weights_of(found, kind) for kind in ("luts", "flip_flops")}
             for name, found in samples.items()
         }
-        weights[target] = {"clock_mhz": CLOCK_MHZ[target], "parts": fitted}
+        weights[target] |= {"clock_mhz": CLOCK_MHZ[target], "parts": fitted}
     write_text(WEIGHTS, json.dumps(weights, indent=2) + "\n")
+
+
+def fit_link() -> None:
+    weights, samples = json.loads(WEIGHTS.read_text(encoding="utf-8")), defaultdict(list)
+    for family, (settings, framing) in product(dict.fromkeys(LINK_FAMILIES.values()), FITTED_LINKS):
+        print(f"Fitting {family} to {label(settings | framing)}", flush=True)
+        link = Link(make(settings), **framing)
+        measured = synthesize_link(link, family)
+        core = total(part for name, part in measured.modules.items() if ".core" in name)
+        # The core's own estimate knows nothing of what keeps its frames apart.
+        sequencer = total(v for name, v in measured.modules.items() if ".core.sequencer" in name)
+        apart = np.array(sequencer) - estimate(link.design, family).modules["sequencer"]
+        for end, part in link_parts(link, family).items():
+            used = np.array(measured.end(end)) - (end == "receiver") * (np.array(core) - apart)
+            samples[family, end].append((part, Resources(*used.tolist())))
+    for target, family in LINK_FAMILIES.items():
+        weights[target]["link"] = {
+            end: {kind: weights_of(samples[family, end], kind) for kind in ("luts", "flip_flops")}
+            for end in ENDS
+        }
+    write_text(WEIGHTS, json.dumps(weights, indent=2) + "\n")
+
+
+def check_link() -> bool:
+    met = []
+    for target in dict.fromkeys(LINK_FAMILIES.values()):
+        errors = []
+        for settings, framing in HELD_OUT_LINKS:
+            link = Link(make(settings), **framing)
+            guess, truth = estimate_link(link, target), synthesize_link(link, target)
+            print(f"{target}, {label(settings | framing)}")
+            for end in ENDS:
+                print(f"  {end}: {guess.end(end)} for {truth.end(end)}", flush=True)
+            errors.append(100 * abs(guess.luts / truth.luts - 1))
+        met.append(at_most(f"{target}: worst error in a link's LUTs", max(errors), TOLERANCE, "%"))
+    return all(met)
 
 
 def check() -> bool:
@@ -143,8 +204,9 @@ def check() -> bool:
 
 
 if __name__ == "__main__":
-    if sys.argv[1:] not in ([], ["fit"]):
+    words = set(sys.argv[1:])
+    if not words <= {"fit", "link"}:
         sys.exit(__doc__)
-    if sys.argv[1:]:
-        fit()
-    sys.exit(not check())
+    if "fit" in words:
+        (fit_link if "link" in words else fit)()
+    sys.exit(not (check_link if "link" in words else check)())

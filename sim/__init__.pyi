@@ -1,4 +1,5 @@
 from .link.regression import verify_link as verify_link
+from .link.transfer import send_through as send_through
 from .montecarlo.buffering import InputBuffer as InputBuffer
 from .montecarlo.buffering import input_buffer as input_buffer
 from .montecarlo.curve import Curve as Curve

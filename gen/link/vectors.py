@@ -88,23 +88,29 @@ def random_payload(link: Link, rng: np.random.Generator) -> NDArray[np.uint8]:
     return rng.integers(2, size=link.payload_bits, dtype=np.uint8)
 
 
-def noisy_frame(link: Link, channel: Channel, rng: np.random.Generator) -> NDArray[np.int8]:
-    """A random payload as received, in whole beats.
-
-    LLRs at the ends of the range are spread over the rest of their byte, and the padding is noise.
-    The receiver must clip the one and ignore the other.
-    """
+def received_llrs(
+    link: Link, channel: Channel, payload: NDArray[np.uint8], rng: np.random.Generator
+) -> NDArray[np.int8]:
+    """A payload's frame after a channel, padded with zeros to whole beats."""
     from ...model.decoder import code_rate
     from ...model.decoder.noise import draw_llrs
 
-    rule = link.design.arithmetic
     rate = code_rate(link.design) if channel.kind == "awgn" else 1.0
-    llrs = draw_llrs(rule, channel, rate, link.encode(random_payload(link, rng)), rng)[0]
-    noise = junk(link, link.line_beats, rng)
-    beyond = (np.abs(llrs) == rule.channel_max) & (noise[: len(llrs)] // 2 * np.sign(llrs) > 0)
-    beyond &= np.abs(noise[: len(llrs)].astype(int)) > rule.channel_max
-    noise[: len(llrs)] = np.where(beyond, noise[: len(llrs)], llrs)
-    return noise
+    llrs = draw_llrs(link.design.arithmetic, channel, rate, link.encode(payload), rng)[0]
+    return np.pad(llrs, (0, -len(llrs) % link.beat))
+
+
+def noisy_frame(link: Link, channel: Channel, rng: np.random.Generator) -> NDArray[np.int8]:
+    """A random payload as received, made awkward in ways that the receiver must undo.
+
+    LLRs at the ends of the range are spread over the rest of their byte, and the padding is noise.
+    """
+    top = link.design.arithmetic.channel_max
+    llrs = received_llrs(link, channel, random_payload(link, rng), rng)
+    beyond = np.sign(llrs) * rng.integers(top, 127, len(llrs), dtype=np.int8, endpoint=True)
+    llrs = np.where(np.abs(llrs) == top, beyond, llrs)
+    llrs[link.line_bits :] = junk(link, 1, rng)[: len(llrs) - link.line_bits]
+    return llrs
 
 
 def junk(link: Link, beats: int, rng: np.random.Generator) -> NDArray[np.int8]:

@@ -107,11 +107,14 @@ class Sequencer(wiring.Component):
         supplied = named(m, supplied, "supplied", "The columns that this pass loads have arrived.")
         issue = self._running & (supplied | ~loading) & (self.room | ~emitting)
         issue = named(m, issue, "issue", "An operation starts in this cycle.")
+        offered = self.supply.begun
+        if self.isolated:  # A sweep lies between taking one position and asking for the next.
+            offered = register(m, self.supply.whole, "offered", reset=True)
         m.d.comb += [
             self.load.eq(issue & loading),
             self.release.eq(self.load & closing),
             self.reserve.eq(issue & emitting & closing),
-            window.offered.eq(self.supply.whole if self.isolated else self.supply.begun),
+            window.offered.eq(offered),
             window.close.eq(self.release & self.supply.last),
             window.cut.eq(self.supply.truncated),
             pacer.iterations.eq(self.iterations),

@@ -161,7 +161,7 @@ class Buffer(wiring.Component):
             ram.write.eq(register(m, write, "write", reset=True)),
             ram.write_address.eq(register(m, place, "write_address")),
             ram.write_data.eq(register(m, entry, "write_data")),
-            ram.read.eq(read),
+            ram.read.eq(1),
             ram.read_address.eq(tail),
             queue.reserve.eq(read),
             queue.beat.eq(ram.read_data),

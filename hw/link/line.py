@@ -72,7 +72,7 @@ class Line:
     def frame_cycles(self, iterations: float) -> float:
         """The cycles of a frame, at most, if every step has so many iterations."""
         code, step, port = self.link.design.chain, self._step(iterations), self.port_cycles
-        slack = self.program.stages.refill + 2
+        slack = self.program.stages.refill + 3
         if port + slack > step:
             # The core is then often starved, and may just have begun a step without the position.
             port = max(port, step + self.program.exchange_cycles + slack)

@@ -18,6 +18,7 @@ from .walk import Walk
 
 FRAMES_INSIDE = 16
 """The frames that may be between the buffer and the output at once, besides those in the window."""
+_QUEUE_DELAY = 3
 
 
 class Receiver(wiring.Component):
@@ -49,12 +50,12 @@ class Receiver(wiring.Component):
         shape = design.lanes, design.chain.lift // design.lanes
         bits = design.arithmetic.channel_bits
         m.submodules.buffer = buffer = Buffer(link, line.depth)
-        m.submodules.inward = inward = Transposer(*shape, bits, True, line.blocks, marks=1)
+        m.submodules.inward = inward = Transposer(*shape, bits, True, line.blocks, 1, self.place)
         m.submodules.core = core = Core(design, self.place, isolated=True)
-        m.submodules.outward = outward = Transposer(*shape, 1, False, line.blocks, marks=2)
+        m.submodules.outward = outward = Transposer(*shape, 1, False, line.blocks, 2, self.place)
         m.submodules.unpacker = unpacker = Unpacker(link)
 
-        self._spread(m, self._regroup(m, buffer.sink, unpacker.faults), inward.source)
+        self._spread(m, self._regroup(m, buffer.sink, unpacker), inward.source)
         wiring.connect(m, outward.sink, unpacker.source)
         beat = unpacker.sink.payload
         m.d.comb += [
@@ -84,9 +85,7 @@ class Receiver(wiring.Component):
         self._compare(m, core)
         return m
 
-    def _regroup(
-        self, m: Module, beats: stream.Interface, faults: stream.Interface
-    ) -> stream.Interface:
+    def _regroup(self, m: Module, beats: stream.Interface, unpacker: Unpacker) -> stream.Interface:
         """Words of one LLR for each lane. A frame's faults go round the core, in a queue."""
         link, design = self.link, self.link.design
         sizes = [link.beat, link.line_bits % link.beat or link.beat]
@@ -99,17 +98,20 @@ class Receiver(wiring.Component):
         short, overrun = ending == Ending.SHORT, ending == Ending.OVERRUN
         cut = named(m, Value.cast(ending)[2], "cut_short")
         ends = named(m, ending != Ending.NONE, "ends_frame")
+        # The queue joins two ends of the chip, so there are registers on both its sides.
+        room = register(m, queue.level < depth - _QUEUE_DELAY, "fault_room", reset=True)
+        pushing = beats.valid & beats.ready & ends
+        fault = Cat(short | (ending == Ending.LONG), overrun, cut)
         m.d.comb += [
-            gearbox.source.valid.eq(beats.valid & queue.w_rdy),
-            beats.ready.eq(gearbox.source.ready & queue.w_rdy),
+            gearbox.source.valid.eq(beats.valid & room),
+            beats.ready.eq(gearbox.source.ready & room),
             gearbox.source.payload.items.eq(beats.payload.llrs),
             gearbox.source.payload.size.eq(Value.cast(ending)[:2].any()),
             gearbox.source.payload.last.eq(cut),
-            queue.w_en.eq(beats.valid & gearbox.source.ready & ends),
-            queue.w_data.eq(Cat(short | (ending == Ending.LONG), overrun, cut)),
-            faults.valid.eq(queue.r_rdy),
-            faults.payload.eq(queue.r_data),
-            queue.r_en.eq(faults.ready),
+            queue.w_en.eq(register(m, pushing, "fault_push", reset=True)),
+            queue.w_data.eq(register(m, fault, "new_fault")),
+            unpacker.fault.eq(register(m, queue.r_data, "oldest_fault")),
+            queue.r_en.eq(register(m, unpacker.closing, "fault_pop", reset=True)),
         ]
         return gearbox.sink
 
@@ -149,7 +151,7 @@ class Receiver(wiring.Component):
             ram.write.eq(entering),
             ram.write_address.eq(counter(m, entering, depth, "entered")),
             ram.write_data.eq(register(m, signs, "entering_signs")),
-            ram.read.eq(leaving),
+            ram.read.eq(1),
             ram.read_address.eq(counter(m, leaving, depth, "left")),
         ]
         sent = leaving

@@ -10,6 +10,7 @@ from ..blocks.logic import all_taken, counter, delayed, index_bits, named, regis
 from ..blocks.queue import Queue
 from ..blocks.ram import Ram
 from ..blocks.rotator import Shifter
+from ..decoder.operation import Place, in_place
 
 NARROW_BITS = 1_024
 """A lane's memory of up to this size is built from LUTs."""
@@ -32,6 +33,8 @@ class Transposer(wiring.Component):
         How many are held: a power of two.
     marks
         Further bits of a word. Only those of a block's last word are kept.
+    place
+        As for `Core`.
 
     Attributes
     ----------
@@ -40,10 +43,17 @@ class Transposer(wiring.Component):
     """
 
     def __init__(
-        self, lanes: int, words: int, bits: int, inward: bool, blocks: int, marks: int
+        self,
+        lanes: int,
+        words: int,
+        bits: int,
+        inward: bool,
+        blocks: int,
+        marks: int,
+        place: Place = in_place,
     ) -> None:
         self.lanes, self.words, self.bits = lanes, words, bits
-        self.inward, self.blocks = inward, blocks
+        self.inward, self.blocks, self.place = inward, blocks, place
         self._common = common = gcd(lanes, words)
         self._homes = [(lane * words + lane * common // lanes) % lanes for lane in range(lanes)]
         """The memory of each lane's item in the core's word 0. Each further word moves it by 1."""
@@ -53,7 +63,7 @@ class Transposer(wiring.Component):
 
     @staticmethod
     def turnaround(lanes: int) -> int:
-        """Cycles from a block's last word coming in until its first can be read."""
+        """Cycles for which a block's place is neither written nor read, in each round."""
         return Shifter.delay_for(lanes) + 2
 
     @staticmethod
@@ -84,7 +94,8 @@ class Transposer(wiring.Component):
             m, counter(m, taken, self.words, "taken_words") == self.words - 1, "taken_all"
         )
         claimed = counter(m, taken & final, 2 * self.blocks, "claimed")
-        m.d.comb += source.ready.eq(~all_taken(claimed, emptied))
+        full = [all_taken(count, emptied) for count in (claimed, (claimed + 1)[: len(claimed)])]
+        m.d.sync += source.ready.eq(~select(full, taken & final))
         marks: list[Value] = []
         for block in range(self.blocks):
             marks.append(Signal(len(source.payload.marks), name=f"marks{block}"))
@@ -158,7 +169,8 @@ class Transposer(wiring.Component):
         """Items that come `late` cycles after their turn, rotated; and the cycles that takes."""
         if turn is None:
             return items, 0
-        m.submodules[f"{side}_shifter"] = shifter = Shifter(unsigned(self.bits), self.lanes)
+        shifter = Shifter(unsigned(self.bits), self.lanes)
+        m.submodules[f"{side}_shifter"] = self.place(f"shifter of {self.bits} bits", shifter)
         m.d.comb += [
             shifter.word.eq(Cat(items)),
             shifter.amount.eq(delayed(m, turn, late, f"{side}_turn")),

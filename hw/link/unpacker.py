@@ -26,8 +26,9 @@ class Unpacker(wiring.Component):
     ----------
     source : In
         Words of decided bits in natural order. The marks are the frame's end, and its failure.
-    faults : In
-        For each frame, the flags that the line gave it, and whether it was cut short.
+    fault : In, closing : Out
+        What the line did to the oldest frame; that frame ends. The next one's is read three cycles
+        later at the soonest.
     sink : Out
         The payload. `flags` is 0 except with `last`.
     """
@@ -39,7 +40,8 @@ class Unpacker(wiring.Component):
         super().__init__(
             {
                 "source": In(stream.Signature(word)),
-                "faults": In(stream.Signature(fault_layout())),
+                "fault": In(fault_layout()),
+                "closing": Out(1),
                 "sink": Out(stream.Signature(beat)),
             }
         )
@@ -56,11 +58,11 @@ class Unpacker(wiring.Component):
         ending = Signal(2, attrs=explained("The frame is over; and its CRC has been compared."))
         free = named(m, ~sink.valid | sink.ready, "free")
         taking = named(m, beats.valid & beats.ready, "taking")
-        closing = named(m, ending[1] & free & self.faults.valid, "closing")
-        m.d.comb += [beats.ready.eq(free & ~ending[0]), self.faults.ready.eq(closing)]
+        closing = self.closing
+        m.d.comb += [beats.ready.eq(free & ~ending[0]), closing.eq(ending[1] & free)]
 
         broken = Signal()
-        fault = self.faults.payload
+        fault = self.fault
         wrong = self._wrong_crc(m, beats.payload, taking, closing) & ~fault.cut if link.crc else 0
         with m.If(free):
             m.d.sync += [

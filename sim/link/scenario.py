@@ -67,9 +67,12 @@ class LinkOutcome(Outcome):
     ----------
     sent_ends
         The cycle of the last beat of each of the transmitter's frames.
+    payloads
+        TDATA of the receiver's frames.
     """
 
     sent_ends: list[int] = field(default_factory=list)
+    payloads: list[tuple[int, ...]] = field(default_factory=list)
 
     @property
     def cycles(self) -> int:

@@ -57,6 +57,7 @@ class LinkScoreboard:
             self._check("the transmitter", number, frame, vector, self.link.line_beats)
         for number, (frame, versions) in enumerate(zip(self.received, self.expected, strict=False)):
             self.outcome.flags.append(frame.flags)
+            self.outcome.payloads.append(frame.words)
             if versions:
                 vector = (_matching(frame, versions) or versions)[0]
                 self._check("the receiver", number, frame, vector, self.link.payload_beats)

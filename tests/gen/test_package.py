@@ -79,17 +79,21 @@ def test_lint_is_clean_with_the_waivers_and_not_without(handed, tmp_path):
         run_verilator(["--lint-only", "-Wall", "my_decoder.v"], tmp_path)
 
 
-def test_fusesoc_runs_the_testbench(tmp_path):
+def fusesoc(folder, target, name="scwave"):
     pytest.importorskip("fusesoc", reason="install it with `pip install fusesoc`")
     need("icarus")
-    generate(TINY_ADAPTIVE, tmp_path)
-    command = [sys.executable, "-m", "fusesoc.main", "--cores-root", ".", "run", "--target", "sim"]
+    command = [sys.executable, "-m", "fusesoc.main", "--cores-root", ".", "run", "--target", target]
     environment = os.environ | {
         "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]),
-        **{f"XDG_{kind}_HOME": str(tmp_path / "home") for kind in ("CACHE", "CONFIG", "DATA")},
+        **{f"XDG_{kind}_HOME": str(folder / "home") for kind in ("CACHE", "CONFIG", "DATA")},
     }
-    command.append("scwave:ldpc:scwave_decoder")
-    assert "PASS:" in subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
+    command.append(f"scwave:ldpc:{name}_decoder")
+    return subprocess.check_output(command, cwd=folder, env=environment, text=True)
+
+
+def test_fusesoc_runs_the_testbench(tmp_path):
+    generate(TINY_ADAPTIVE, tmp_path)
+    assert "PASS:" in fusesoc(tmp_path, "sim")
 
 
 def test_generating_again_replaces_only_our_own_files(tmp_path):

@@ -1,11 +1,17 @@
 """Tidying must not change what the Verilog does, whatever Amaranth's constructs are used."""
 
+import operator
+import os
+import random
 import subprocess
+from functools import partial
 
+import pytest
 from amaranth.back import verilog
-from amaranth.hdl import Cat, Module, Mux, Signal, signed
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, signed
 
 from scwave.gen.tidy import parse_modules
+from scwave.hw.blocks.logic import lookup
 from tests.sim.cores import need
 
 COMPARE = """
@@ -76,3 +82,48 @@ endmodule
 """
     text = parse_modules(source)["m"].text("")
     assert "time_zero" not in text and "= ~a;" in text
+
+
+def random_logic(name, seed):
+    """Every operator on operands of any width and sign, under conditions, into any width."""
+    rng, m, x, y = random.Random(seed), Module(), Signal(8, name="x"), Signal(40, name="y")
+    outputs = [Signal(5, name=f"out{number}") for number in range(8)]
+    known = [x[:3], x[3:], x[7], x[2:6].as_signed(), *outputs[:4]]
+    binary = [
+        getattr(operator, op) for op in ("add", "sub", "and_", "or_", "xor", "eq", "lt", "ge")
+    ]
+
+    def value(depth):
+        if not depth:
+            return rng.choice([*known, Const(rng.randrange(9))])
+        a, b = value(depth - 1), value(rng.randrange(depth))
+        low, small = rng.randrange(len(a)), b.as_unsigned()[:2]
+        forms = [
+            *(partial(op, a, b) for op in binary),
+            *(lambda: ~a, lambda: -a, lambda: Cat(a, b), lambda: a[low:], lambda: a[: low + 1]),
+            *(a.any, a.xor, a.as_signed, a.as_unsigned, lambda: a >> small, lambda: a << small),
+            lambda: Mux(value(0), a, b),
+            lambda: lookup([rng.randrange(8) for _ in range(3)], Cat(small, 0)[:2]),
+        ]
+        known.append(rng.choice(forms)())
+        return known[-1]
+
+    for number, output in enumerate(outputs):
+        domain = m.d.sync if number < 4 else m.d.comb
+        with m.If(rng.choice([x[0], value(2)])):
+            domain += output.eq(value(3))
+        with m.Elif(value(1)):
+            domain += output[1:3].eq(value(3))
+    m.d.comb += y.eq(Cat(outputs) ^ x)
+    return verilog.convert(m, name=name, ports=[x, y], emit_src=False, strip_internal_attrs=True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(int(os.environ.get("SCWAVE_TIDY_SEEDS", 6))))
+def test_random_logic_keeps_its_behaviour(tmp_path, seed):
+    need("icarus")
+    source = random_logic("raw", seed)
+    neat = parse_modules(source.replace("module raw", "module neat"))["neat"].text("")
+    (tmp_path / "all.v").write_text(source + neat + COMPARE)
+    subprocess.run(["iverilog", "-g2005", "all.v"], cwd=tmp_path, check=True)
+    assert subprocess.check_output(["vvp", "a.out"], cwd=tmp_path, text=True) == "1\n"

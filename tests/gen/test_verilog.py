@@ -89,3 +89,11 @@ def test_the_designs_name_stays_in_its_comment():
 def test_an_unsafe_prefix_is_refused(name):
     with pytest.raises(InputError, match="cannot start a Verilog module's name"):
         top_name(name)
+
+
+def test_a_reviewer_can_read_it(text):
+    code = re.sub(r"//.*", "", text)
+    assert max(map(len, text.splitlines())) <= 104
+    assert not re.search(r"\b(t|unnamed_)\d+\b|begin\s+end|'[dh]\w+ >>", code)
+    assert "// The pass ends in this cycle.\n  wire done;" in text and "supply_whole" in code
+    assert 'keep = "TRUE"' in code and "syn_ramstyle" in code

@@ -11,8 +11,9 @@ from tests.sim.cores import TINY, TINY_ADAPTIVE, need
 BENCH = """
 module bench;
   reg clk = 0, restart = 0;
-  wire pass, fail, alive;
-  scwave_selftest board (clk, restart, pass, fail, alive);
+  wire pass, fail, alive, gpio0;
+  scwave_selftest board (clk, restart, pass, fail, alive, gpio0);
+  initial #1 if (gpio0 !== 1) $display("wifi_gpio0 is not high");
   always #1 clk = !clk;
   task watch;
     begin

@@ -50,7 +50,7 @@ module faulty (
   assign m_axis_tuser = fault == 2 ? user & 2'b10 : fault == 3 && given == 17 ? 2'b01 : user;
   assign m_axis_tlast = last && fault != 4;
   assign m_axis_tvalid = fault == 7 ? valid && m_axis_tready
-    : fault == 13 && finished || valid && !dropping && !hanging;
+    : fault == 19 && rst || fault == 13 && finished || valid && !dropping && !hanging;
   assign busy = working || fault == 13 && finished || fault == 12 && !s_axis_tvalid && ran;
   assign status_unsatisfied = unsatisfied ^ (fault == 14 && status_last);
 

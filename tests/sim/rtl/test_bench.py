@@ -32,6 +32,7 @@ FAULTS = {
     "reset ignored": (16, {"reset_after": 100}, 0, 0, "is high straight after a reset"),
     "input padding used": (17, {}, 0, 0, "bits differ"),
     "budget ignored": (18, {}, 0, 0, ""),
+    "tvalid in a reset": (19, {"reset_after": 100}, 0, 0, "is high during a reset"),
 }
 
 
