@@ -1,16 +1,20 @@
 """Min-star against `reference`: its gain, density evolution against the model, and its speed.
 
-It needs two idle cores and a few minutes.
+It needs two idle cores and a few minutes. With the word `constants`, it instead shows by density
+evolution what the constants of scwave/model/min_star.py are worth against their neighbours.
 """
 
 import sys
+from dataclasses import replace
+from unittest.mock import patch
 
 from model_speed import UNIT, ber_speed
 from prediction import half_failure
 from verdicts import at_least, at_most
 
-from scwave.model import make_design
+from scwave.model import Arithmetic, make_design, min_star
 from scwave.model.density import design_threshold
+from scwave.model.min_star import usual_scale
 
 LIFT = 2048
 GAINS = {(4, 5): 0.10, (5, 5): 0.19, (5, 6): 0.19}
@@ -38,5 +42,25 @@ def main() -> bool:
     return all(met)
 
 
+def constants() -> bool:
+    def threshold(bits: int, scale: float = 1, **changes: float) -> float:
+        with patch.multiple(min_star, **{"ROUNDING": min_star.ROUNDING} | changes):
+            rule = Arithmetic(
+                bits, bits + 1, 0, scale * usual_scale(bits, bits + 1), rule="min-star"
+            )
+        return design_threshold(replace(make_design("reference"), arithmetic=rule)).value
+
+    met = []
+    for bits in (4, 5):
+        others = [{"scale": 0.85}, {"scale": 1.15}, {"ROUNDING": -0.1}, {"ROUNDING": 0.2}]
+        others += [{"EXTRA_BITS": min_star.EXTRA_BITS + more} for more in (-1, 1)]
+        own, found = threshold(bits), [threshold(bits, **changes) for changes in others]
+        print(f"{bits} bits: {own:.3f} dB")
+        for changes, value in zip(others, found, strict=True):
+            print(f"  {changes}: {value - own:+.3f} dB", flush=True)
+        met.append(at_most("  the best neighbour gains", own - min(found), 0.05, " dB"))
+    return all(met)
+
+
 if __name__ == "__main__":
-    sys.exit(not main())
+    sys.exit(not (constants if sys.argv[1:] == ["constants"] else main)())

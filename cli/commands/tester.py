@@ -38,6 +38,7 @@ def command(
     outputs: Outputs = None,
     noise_seed: NoiseSeed = None,
     baud: Baud = None,
+    timeout: Annotated[float, Option(metavar="S", help="How long to wait for each answer.")] = 2.0,
     threshold: Threshold = True,
     as_json: Json = False,
 ) -> None:
@@ -71,6 +72,7 @@ def command(
                 seconds=seconds,
                 seed=(design.seed or 0) if noise_seed is None else noise_seed,
                 baud=BAUD if baud is None else baud,
+                timeout=timeout,
                 progress=report,
             ).curve
     except Interrupted as stopped:

@@ -9,6 +9,7 @@ from typing import Any
 
 from ...hw import Program, throughput
 from ...hw.link.timing import link_throughput
+from ...hw.planning.program import program_for
 from ...model import Design, InputError, Link
 from ..cost import Figures
 from ..devices import Resources, find_device
@@ -42,7 +43,7 @@ def estimate(
     exact_rate
         See `Figures`. A search over many codes is much quicker with False.
     """
-    device, program = find_device(target), Program(design)
+    device, program = find_device(target), program_for(design)
     weights = _weights()[device.target]
     iterations = iterations_of(design, mean_iterations)
     return Estimate(

@@ -33,6 +33,8 @@ CLOCK_GOAL_MHZ = 150.0
 CROWDED = 25_000
 """Flip-flops from which the electrostatic placer is used, whose wires are a sixth shorter."""
 
+# Block RAM leaves little of the cycle, so the usual placer must pull its output registers close.
+_PLACERS = ("--placer-heap-timingweight", "30"), ("--placer", "static")
 _CACHE_FORMAT = 1
 
 # No multipliers and no wide-function multiplexers, so that all logic shows in the count of LUTs.
@@ -141,7 +143,7 @@ def synthesize_verilog(
         script(top, device),
         device.name,
         versions,
-        route and options,
+        route and [options, CROWDED, _PLACERS],
     ]
     digest = hashlib.sha256(json.dumps(request).encode()).hexdigest()
     entry = tools.cache_folder() / f"{digest[:32]}.json"
@@ -169,7 +171,7 @@ def synthesize_verilog(
 
 def placer_for(made: Implementation) -> list[str]:
     """The options of nextpnr that choose its placer."""
-    return ["--placer", "static"] if made.resources.flip_flops >= CROWDED else []
+    return list(_PLACERS[made.resources.flip_flops >= CROWDED])
 
 
 def check_request(device: Device, route: bool, clock_mhz: float, seed: int) -> dict[str, str]:

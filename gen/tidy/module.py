@@ -5,11 +5,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import dropwhile
 
 from .expressions import Graph, Node, Unrecognized, in_order
 from .identifiers import NAME, TEMPORARY, natural, plain_names
 from .processes import (
     Block,
+    Branch,
     Load,
     as_expression,
     clocked_blocks,
@@ -133,8 +135,15 @@ class VerilogModule:
         ):
             with suppress(Unrecognized):
                 block = mapped(self._block(found[1]), lambda node: node, name)
-                return block[block[0] == Load(name, 0, self._net(name)) :]
+                return list(dropwhile(self._holds, block))
         return [Load(name, 0, self._expression(source, self.nets[name].width))]
+
+    def _holds(self, statement: Load | Branch) -> bool:
+        """Whether this only gives some bits of a register the value that they have."""
+        if isinstance(statement, Branch):
+            return False
+        target, low, value = statement
+        return value is self._graph.part(self._net(target), low, value.width)
 
     def _block(self, text: str) -> Block:
         return parse_block(text, self._width, self._expression)

@@ -76,7 +76,9 @@ class Line:
         if port + slack > step:
             # The core is then often starved, and may just have begun a step without the position.
             port = max(port, step + self.program.exchange_cycles + slack)
-        steps, blocked = code.check_positions, max((code.width + 1) * step - port, 0)
+        # Between two frames, the port goes on for as long as the intake has room.
+        pause = (code.width + 1) * step + self.program.exchange_cycles + slack
+        steps, blocked = code.check_positions, max(pause - STAGED * port, 0)
         return min(steps * max(step, port), max(steps * step, code.length * port + blocked))
 
     def _block(self, cycles: float) -> float:

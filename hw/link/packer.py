@@ -66,7 +66,6 @@ class Packer(wiring.Component):
                 final.eq(count == max(beats - 2, 0)),
                 filling.eq(filling | self.last | (count == link.payload_beats - 1)),
             ]
-        m.d.sync += sink.payload.last.eq(0)
         if link.crc:
             whole = step & ~final if link.covered_bits % link.beat else step
             self._sign(m, signing, free, bits, whole)

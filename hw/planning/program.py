@@ -1,6 +1,7 @@
 """Everything about a core that is decided at generation time."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from amaranth.hdl import Shape
@@ -149,3 +150,9 @@ class Program:
         width = lanes * self.design.arithmetic.channel_bits
         sizes = [MemorySize(f"intake{stream}", width, depth) for stream in range(streams)]
         return {size.name: size for size in (*sizes, MemorySize("outlet", lanes * streams, depth))}
+
+
+@lru_cache(maxsize=8)
+def program_for(design: Design) -> Program:
+    """The program of `design`, for those who only read its sizes and cycles."""
+    return Program(design)

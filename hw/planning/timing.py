@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import Design
-from .program import STAGED, Program
+from .program import STAGED, Program, program_for
 
 Iterations = Sequence[int] | NDArray[np.integer]
 
@@ -57,7 +57,7 @@ def throughput(design: Design, mean_iterations: float | None = None) -> Throughp
     At a fixed I the figures are exact. For an adaptive core, give the mean over `Design.own_steps`.
     `cycles_per_frame` is then exact too, unless steps are so short that the ports hold them up.
     """
-    program, code = Program(design), design.chain
+    program, code = program_for(design), design.chain
     iterations = design.schedule.iterations if mean_iterations is None else mean_iterations
     step = program.exchange_cycles + iterations * program.iteration_cycles
     cycles = code.check_positions * step
@@ -82,7 +82,7 @@ def step_cycles(design: Design, frames: Iterable[Iterations]) -> NDArray[np.int6
     A frame's first W - 1 steps are shared with the frames before it. Waits for the ports, which
     take `Program.beats` for a position, are not counted.
     """
-    program = Program(design)
+    program = program_for(design)
     iterations = _merged(design, [np.asarray(frame, dtype=np.int64) for frame in frames])
     return program.exchange_cycles + iterations.astype(np.int64) * program.iteration_cycles
 
@@ -92,7 +92,7 @@ def run_cycles(design: Design, frames: Iterable[Iterations]) -> int:
 
     `frames` is as for `step_cycles`. The core is idle at the start.
     """
-    return int(_frame_ends(Program(design), list(frames))[-1])
+    return int(_frame_ends(program_for(design), list(frames))[-1])
 
 
 def _merged(design: Design, frames: Sequence[Any]) -> NDArray[np.float64]:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Coroutine, Iterable, Iterator, Sequence
 from typing import Any
 
 import cocotb
-from cocotb.task import Task
+from cocotb.task import Task, current_task
 from cocotb.triggers import Event, Timer
 
 from ...gen.link.vectors import LinkVector
@@ -82,8 +82,10 @@ class LinkBench:
             try:
                 await job
             except Violation as violation:
-                if not self._stopped.is_set():
-                    self._board.fail(str(violation))
+                self._board.fail(str(violation))
+                for task in self._tasks:
+                    if task is not current_task():
+                        task.cancel()
                 self._hold(True)
                 self._stopped.set()
 

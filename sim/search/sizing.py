@@ -7,7 +7,7 @@ from functools import cache
 from itertools import product
 from typing import NamedTuple
 
-from ...hw import Program
+from ...hw.planning.program import program_for
 from ...hw.planning.timing import passage_cycles
 from ...model import Code, Design, InputError, Protograph, limits
 from ...model.codes import lift_protograph
@@ -122,7 +122,7 @@ class Sizer:
         key = family.protograph, family.arithmetic, size
         if key not in self._cores:
             design = replace(decoder, lanes=lanes)
-            cost, program = self._cost(design), Program(design)
+            cost, program = self._cost(design), program_for(design)
             clock = requirement.clock_mhz or (cost.clock_mhz or 0) * (1 - requirement.margin)
             if not clock:
                 raise InputError("the cost function gives no clock: put one in the requirement")

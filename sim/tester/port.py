@@ -115,6 +115,8 @@ def open_tester(
     """The tester on a serial device. `timeout` is the seconds to wait for each report."""
     check_tester(link)
     check_baud(baud)
+    if not 0 < timeout <= 3_600:
+        raise InputError(f"timeout {timeout:g} is out of range: give seconds, up to 3,600")
     wait = timeout + 20 * sum(REPORT.values()) / 8 / baud
     try:
         line = serial.Serial(os.fspath(device), baud, timeout=wait, exclusive=True)

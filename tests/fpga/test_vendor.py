@@ -13,7 +13,7 @@ proc unknown {args} { puts "called $args" }
 rename package real_package
 proc package {args} {}
 proc get_part_info {option part} { return [expr {$part eq "10M50" ? {{MAX 10}} : {}}] }
-proc get_timing_paths {option kind args} { return $::paths($kind) }
+proc get_timing_paths {option kind args} { return $::slacks($kind) }
 proc get_property {name path} { return $path }
 """
 
@@ -48,5 +48,5 @@ def test_quartus_stops_at_arguments_that_it_cannot_use(tmp_path, arguments):
     [("max 0.2 min 0", 0), ("max -0.1 min 1", 1), ("max 1 min -1", 1), ("max {}", 1)],
 )
 def test_vivado_fails_unless_timing_is_met(tmp_path, slacks, status):
-    done = run(tmp_path, "vivado", f"array set paths {{{slacks}}}")
+    done = run(tmp_path, "vivado", f"array set slacks {{{slacks}}}")
     assert (done.returncode, "ERROR" in done.stdout, done.stderr) == (status, bool(status), "")

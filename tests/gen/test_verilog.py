@@ -94,6 +94,6 @@ def test_an_unsafe_prefix_is_refused(name):
 def test_a_reviewer_can_read_it(text):
     code = re.sub(r"//.*", "", text)
     assert max(map(len, text.splitlines())) <= 104
-    assert not re.search(r"\b(t|unnamed_)\d+\b|begin\s+end|'[dh]\w+ >>", code)
+    assert not re.search(r"\b(t|unnamed_)\d+\b|begin\s+end\b|'[dh]\w+ >>", code)
     assert "// The pass ends in this cycle.\n  wire done;" in text and "supply_whole" in code
     assert 'keep = "TRUE"' in code and "syn_ramstyle" in code

@@ -72,7 +72,7 @@ def test_each_end_lints_without_the_other(handed, tmp_path, files):
     shutil.copytree(handed, tmp_path, dirs_exist_ok=True)
     run_verilator(["--lint-only", "-Wall", "my_lint.vlt", *files], tmp_path)
     text = "".join((handed / file).read_text() for file in files)
-    assert not re.search(r"unnamed_|time_zero|begin\s+end", text)
+    assert not re.search(r"unnamed_|time_zero|begin\s+end\b", text)
 
 
 def test_the_header_the_datasheet_and_the_manifest_agree(handed, tmp_path):

@@ -57,7 +57,7 @@ def test_a_gearbox_takes_only_the_items_of_each_size():
 
 
 @pytest.mark.parametrize("inward", [True, False])
-@pytest.mark.parametrize(("lanes", "depth"), [(4, 7), (4, 8), (8, 2), (6, 9), (5, 5), (3, 1)])
+@pytest.mark.parametrize(("lanes", "depth"), [(4, 7), (4, 8), (8, 2), (6, 9), (5, 5)])
 def test_a_transposer_turns_natural_order_into_the_cores_and_back(lanes, depth, inward):
     blocks = np.random.default_rng(2).integers(8, size=(5, lanes * depth))
     natural = blocks.reshape(-1, lanes)

@@ -5,7 +5,7 @@ import pytest
 
 from scwave.model import Channel, InputError, design_text, load_design, make_design, save_design
 from scwave.model.decoder import decode
-from scwave.model.density import predict
+from scwave.model.density import design_profile
 
 FLAGS = {"adaptive": True, "iterations": 6, "budget": 7, "length": 60}
 
@@ -22,7 +22,7 @@ def test_a_long_stream_of_noise_keeps_the_refill_and_never_more():
 
 def test_density_evolution_spends_it_alike():
     design = make_design("small", **FLAGS, refill=0.75)
-    steps = predict(design, Channel("awgn", 0)).iterations
+    steps = design_profile(design, Channel("awgn", 0)).iterations
     assert steps[5:7].tolist() == [6, 3] and steps[12:52].mean() == 1.75
 
 

@@ -99,7 +99,7 @@ FAULTS = {
         r"behind_another <= [^;]*;",
         "behind_another <= 0;",
         "source waits for the result",
-        "only 0 of 0 frames left the transmitter, and 0 of 3",
+        "of 3 the receiver",
     ),
     "iterations of the wrong frame": (
         "receiver",
@@ -118,8 +118,8 @@ FAULTS = {
     ),
     "live counter": (
         "receiver_axil",
-        r"if \([^()]*control_register[^;]*?\) begin(\s+frames_register)",
-        r"if (1) begin\1",
+        r"if \(control_register\[0\]\)",
+        "if (1)",
         "all stall",
         "second reading",
     ),

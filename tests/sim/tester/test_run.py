@@ -1,6 +1,9 @@
 """The tester's Verilog on a pseudo-terminal, with the host's driver and the commands."""
 
+import json
 import os
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -10,7 +13,6 @@ from scwave.model import Channel, InputError, Link, ToolError, save_design
 from scwave.sim import Interrupted, load_curve, predict_tester, run_tester, verify_tester
 from scwave.sim.tester.bench import BIT_CYCLES
 from scwave.sim.tester.regression import with_simulated_tester
-from tests.cli.run import refused, run_json
 from tests.sim.cores import TINY_ADAPTIVE, need
 
 LINK = Link(TINY_ADAPTIVE.with_length(12), beat=3, crc=True)
@@ -20,10 +22,10 @@ NOISY = Channel("awgn", 3)
 def test_every_counter_equals_its_prediction_and_a_broken_one_does_not(tmp_path):
     result = verify_tester(LINK, frames=12, simulator=need("verilator"))
     assert result.failures == [] and result.counted[1].squares > result.counted[1].bit_errors > 30
-    broken = verilog_of(LINK, BIT_CYCLES).replace("if (wrong > ", "if (wrong < ")
-    (tmp_path / "broken.v").write_text(broken.replace("(wrong > worst", "(wrong < worst"))
+    broken = verilog_of(LINK, BIT_CYCLES).replace("wrong > worst", "wrong < worst")
+    (tmp_path / "broken.v").write_text(broken)
     sources = [tmp_path / "broken.v"]
-    (failure,) = verify_tester(LINK, [NOISY], simulator=need("icarus"), sources=sources).failures
+    (failure,) = verify_tester(LINK, [NOISY], sources=sources).failures
     assert "worst is 0" in failure
 
 
@@ -37,22 +39,27 @@ def session(tmp_path_factory):
     def interrupt(status):
         raise KeyboardInterrupt
 
+    def command(device, *more):
+        line = [sys.executable, "-m", "scwave", *words, "--port", device, "--timeout", 60, *more]
+        return subprocess.run(list(map(str, line)), capture_output=True, text=True)
+
     def host(device):
-        found = {"folder": folder, "other": refused(*words, "--port", device)}
+        found = {"folder": folder, "other": command(device)}
         with pytest.raises(Interrupted) as stopped:
             run_tester(LINK, device, NOISY, timeout=60, progress=interrupt)
         found["interrupted"] = stopped.value.curve
         found["errors"] = run_tester(LINK, device, NOISY, errors=3, seed=5, timeout=60)
-        return found | {"json": run_json(*words, "--crc", "--port", device, "--frames", 9, *files)}
+        return found | {"command": command(device, "--crc", "--frames", 9, "--json", *files)}
 
     return with_simulated_tester(LINK, host, need("verilator"))
 
 
 def test_the_command_writes_the_files_of_ber(session):
     (point,) = load_curve(session["folder"] / "curve.json").points
+    (printed,) = json.loads(session["command"].stdout)["points"]
     counts = predict_tester(LINK, NOISY, 9)
     assert (point.frames, point.bits, point.stopped_by) == (9, 9 * LINK.payload_bits, "frames")
-    assert point.bit_errors == counts.bit_errors == session["json"]["points"][0]["bit_errors"] > 0
+    assert point.bit_errors == counts.bit_errors == printed["bit_errors"] > 0
     assert point.ber_interval[0] < point.ber < point.ber_interval[1]
     assert (session["folder"] / "curve.png").read_bytes().startswith(b"\x89PNG")
 
@@ -65,7 +72,8 @@ def test_a_run_that_is_stopped_is_predicted_too(session):
 
 
 def test_a_tester_of_another_link_is_refused(session):
-    assert f"holds the link {LINK.identity:08x}" in session["other"]
+    assert f"holds the link {LINK.identity:08x}" in session["other"].stderr
+    assert session["other"].returncode == 2
 
 
 @pytest.mark.parametrize(("answer", "words"), [(b"", "no answer"), (bytes(200), "damaged reports")])

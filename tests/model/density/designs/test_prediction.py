@@ -98,8 +98,14 @@ def test_merged_columns_and_copied_steps_equal_plain_density_evolution():
 
 @pytest.mark.parametrize(
     "schedule",
-    [Schedule(8, 4), Schedule(8, 16, True), Schedule(8, 16, True, 100), Schedule(8, 1)],
-    ids=["fixed", "adaptive", "budget", "stalled"],
+    [
+        Schedule(8, 4),
+        Schedule(8, 16, True),
+        Schedule(8, 16, True, 100),
+        Schedule(8, 1),
+        Schedule(8, 16, True, 20, refill=0.25),
+    ],
+    ids=["fixed", "adaptive", "budget", "stalled", "refill"],
 )
 def test_copying_periods_changes_nothing(reference, schedule, monkeypatch):
     design, channel = replace(reference.with_length(200), schedule=schedule), Channel("awgn", 1.6)
