@@ -35,6 +35,8 @@ MATRICES = {
     "wman_N0576_R34_z24.txt": {"lift": 24, "lanes": 2},
     "AR4JA_4096_8192.qc": {"lanes": 4},
     "multiedge_16x6_z500.txt": {"lanes": 5},
+    "5G_bg1.csv": {"lift": 384, "lanes": 4},
+    "BG1_ILS0.mat": {"lift": 256, "lanes": 2},
     "DEBUG_6_3.alist": {},
 }
 CHAINS = [

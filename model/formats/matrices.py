@@ -16,8 +16,10 @@ from ..errors import InputError, require_integer
 from ..system.files import atomic_path
 from ..system.text import decode_text, read_bytes, reading
 from .alist import read_alist, write_alist
+from .base_graph import is_base_graph, read_base_graph
 from .blocks import Blocks, Layout, to_code
 from .lines import without_comments
+from .matlab import is_mat, mat_text
 from .ones import SMALL, Ones, largest_lift, recognize
 from .table import read_table, write_table
 
@@ -55,18 +57,22 @@ def _parse(file: Path, lift: int | None, direction: str) -> tuple[Blocks | Ones,
         from .scientific import read_npz
 
         return read_npz(data)
-    if data.startswith((b"MATLAB", b"\x93NUMPY", b"\x1f\x8b")):
+    if data.startswith((b"\x93NUMPY", b"\x1f\x8b")):
         raise InputError(
-            "MATLAB .mat, NumPy .npy and gzip files are not read: "
+            "NumPy .npy and gzip files are not read: "
             f"save the matrix as CSV or one of {', '.join(MATRIX_SUFFIXES)}"
         )
-    text = decode_text(data)
+    text = mat_text(data) if is_mat(data) else decode_text(data)
     layout = Layout.find(text)
     if "%%matrixmarket" in text[:65536].lower():
         from .scientific import read_market
 
         return read_market(text), layout
     text = without_comments(text)
+    if is_base_graph(text):
+        if direction == "left":
+            raise InputError("5G's shifts always rotate to the right: drop --shift-direction")
+        return read_base_graph(text, lift), layout
     if _is_alist(text, file.suffix.lower() == ".alist"):
         return read_alist(text), layout
     return read_table(text, lift, direction), layout

@@ -1,0 +1,80 @@
+"""MATLAB's .mat files, as the text of a table or of a Matrix Market file.
+
+SciPy's reader can crash on a damaged file, so it runs in a process of its own.
+"""
+
+import io
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from ..errors import InputError, ToolError, require_integer
+from ..system.processes import output_of
+from .lines import quoted
+from .ones import check_shape
+
+_REFUSED = "refused: "
+
+
+def is_mat(data: bytes) -> bool:
+    """Whether a file has the header of version 5 or later."""
+    return data.startswith(b"MATLAB") and data[126:128] in (b"IM", b"MI")
+
+
+def mat_text(data: bytes) -> str:
+    """The file's one matrix. Line i of a table is its row i."""
+    with tempfile.TemporaryDirectory(prefix="scwave-") as folder:
+        Path(folder, "matrix.mat").write_bytes(data)
+        try:
+            text = output_of(
+                [sys.executable, "-P", "-m", __name__, Path(folder, "matrix.mat")], "SciPy"
+            )
+        except ToolError:
+            raise InputError(
+                "the .mat file is damaged, of version 7.3, or holds no table of numbers: "
+                "save it with save('h.mat', 'H', '-v7')"
+            ) from None
+    if text.startswith(_REFUSED):
+        raise InputError(text.removeprefix(_REFUSED).strip())
+    return text
+
+
+def _convert(path: str) -> str:
+    import scipy.io
+
+    listed = [each for each in scipy.io.whosmat(path) if min(each[1]) > 1 and each[2] != "char"]
+    if len(listed) != 1:
+        raise InputError(
+            f"the file holds {len(listed)} matrices, {quoted(', '.join(n for n, _, _ in listed))}: "
+            "save one alone, as with save('h.mat', 'H')"
+        )
+    ((name, (height, width), kind),) = listed
+    check_shape(height, width)
+    if kind not in ("sparse", "logical"):  # A logical matrix may be sparse too.
+        require_integer("the table's size", height * width, 1, limits.TABLE_CELLS)
+    matrix: Any = scipy.io.loadmat(path, variable_names=[name], spmatrix=False)[name]
+    if isinstance(matrix, np.ndarray):
+        require_integer("the table's size", matrix.size, 1, limits.TABLE_CELLS)
+        return "\n".join(" ".join(map(_cell, row)) for row in matrix)
+    matrix.check_format(full_check=True)
+    check_shape(height, width, matrix.nnz)
+    scipy.io.mmwrite(content := io.BytesIO(), matrix.astype(float), symmetry="general")
+    return content.getvalue().decode()
+
+
+def _cell(value: Any) -> str:
+    """A number, or the text or the numbers in a cell of a cell array, as a table writes them."""
+    parts = np.ravel(value).tolist()
+    texts = ["".join(part.split()) if isinstance(part, str) else f"{part:.17g}" for part in parts]
+    return "&".join(texts) or "-"
+
+
+if __name__ == "__main__":
+    try:
+        print(_convert(sys.argv[1]))
+    except InputError as error:
+        print(f"{_REFUSED}{error}")

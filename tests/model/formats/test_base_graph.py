@@ -1,0 +1,77 @@
+"""5G base graphs and MATLAB files, on tables that are made here."""
+
+import numpy as np
+import pytest
+import scipy.io
+
+from scwave.model import InputError, make_design
+from scwave.model.codes import parity_check_matrix
+from scwave.model.formats import read_matrix
+
+RNG = np.random.default_rng(0)
+PLACES = {(0, c) for c in range(19)} | {(c % 46, c) for c in range(68)}
+while len(PLACES) < 316:
+    PLACES.add((int(RNG.integers(1, 46)), int(RNG.integers(68))))
+SHIFTS = {place: RNG.integers(384, size=8).tolist() for place in sorted(PLACES)}
+
+
+def listing(separator=";", heading=True):
+    lines, before = ["Row index;Column index;Set index", ";;0;1;2;3;4;5;6;7"] * heading, None
+    for (row, column), shifts in SHIFTS.items():
+        lines.append(";".join(map(str, ["" if row == before else row, column, *shifts])))
+        before = row
+    return "\n".join(lines).replace(";", separator) + "\n"
+
+
+@pytest.mark.parametrize(("lift", "number"), [(256, 0), (384, 1), (10, 2), (7, 3), (240, 7)])
+@pytest.mark.parametrize("form", [(";", True), (",", False), ("\t", True)])
+def test_the_lift_chooses_the_set_and_reduces_its_shifts(tmp_path, lift, number, form):
+    (tmp_path / "graph.csv").write_text(listing(*form))
+    code = read_matrix(tmp_path / "graph.csv", lift)
+    assert {(e.row, e.column): e.shift for e in code.edges} == {
+        place: shifts[number] % lift for place, shifts in SHIFTS.items()
+    }
+    assert (code.n, code.punctured) == (68 * lift, (0, 1))
+
+
+@pytest.mark.parametrize(
+    ("text", "lift", "words"),
+    [
+        (listing(), None, "add --lift"),
+        (listing(), 100, "such as (96|104)"),
+        (listing().rsplit("\n", 3)[0], 8, "314 entries"),
+        (listing() + "1;2;3\n", 8, "line 319 is not"),
+    ],
+    ids=["no lift", "other lift", "truncated", "damaged"],
+)
+def test_a_bad_listing_is_named(tmp_path, text, lift, words):
+    (tmp_path / "graph.csv").write_text(text)
+    with pytest.raises(InputError, match=words):
+        read_matrix(tmp_path / "graph.csv", lift)
+
+
+def test_a_mat_file_may_hold_a_table_cells_or_the_ones(tmp_path):
+    (tmp_path / "table.txt").write_text("3 -1 0 2\n1 4 -1 2&5\n")
+    cells = np.array([["3", "-", "0", "2"], [1.0, 4, np.zeros(0), np.array([2, 5])]], object)
+    chain = make_design("small", lift=8, length=4, tune=False).code
+    for name, value in [
+        ("cells", cells),
+        ("numbers", np.array([[3, -1, 0, 2], [1, 4, -1, 2.0]])),
+        ("sparse", parity_check_matrix(chain).astype(float)),
+        ("full", parity_check_matrix(chain).toarray()),
+    ]:
+        scipy.io.savemat(tmp_path / f"{name}.mat", {"H": value, "Z": 7}, do_compression=True)
+    table = read_matrix(tmp_path / "table.txt", 7)
+    assert read_matrix(tmp_path / "cells.mat", 7) == table
+    assert read_matrix(tmp_path / "numbers.mat", 7).edges == table.edges[:-1]
+    assert read_matrix(tmp_path / "sparse.mat") == read_matrix(tmp_path / "full.mat") == chain
+
+
+def test_a_mat_file_with_two_matrices_or_damage_is_refused(tmp_path):
+    scipy.io.savemat(path := tmp_path / "h.mat", {"G": np.eye(3), "H": np.eye(3)})
+    with pytest.raises(InputError, match="holds 2 matrices"):
+        read_matrix(path)
+    scipy.io.savemat(path, {"H": np.eye(3)})
+    path.write_bytes(path.read_bytes()[:-9])
+    with pytest.raises(InputError, match="damaged"):
+        read_matrix(path)
