@@ -1,26 +1,20 @@
 """`scwave synth`."""
 
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import Annotated
 
-from typer import Exit, Option
+from typer import Option
 
-from ...model import Design, InputError
+from ...model import InputError
+from ..boards import TesterRequest, self_test_board
 from ..options.design import DesignOptions
 from ..options.fpga import MeanIterations, Target
 from ..options.groups import Json
 from ..options.link import Baud, LinkOptions, WithLink, WithTester
-from ..output import emit, facts, note, progress
-from ..views.cost_tables import cost_table, module_table, speed_table
+from ..output import emit, facts, progress
+from ..views.cost_tables import cost_table, judge, module_table, path_table, speed_table
 from ..views.link_tables import link_tables
-
-if TYPE_CHECKING:
-    from rich.table import Table
-
-    from ...fpga import Bitstream, Device, Implementation
-    from ...model import Link
 
 
 def command(
@@ -81,7 +75,9 @@ def command(
     if ber_tester:
         if mean_iterations is not None:
             raise InputError("--ber-tester gives no rates: drop --mean-iterations")
-        request = _Tester(device, route, output, clock_mhz, baud, placement_seed, cache, as_json)
+        request = TesterRequest(
+            device, route, output, clock_mhz, baud, placement_seed, cache, as_json
+        )
         request.run(framing.make(design.make()))
         return
     if self_test:
@@ -92,7 +88,7 @@ def command(
                 "--self-test runs at the board's clock and gives no rates: "
                 "drop --clock-mhz and --mean-iterations"
             )
-        _self_test(design.make(), device.name, output, placement_seed, as_json)
+        self_test_board(design.make(), device.name, output, placement_seed, as_json)
         return
     if clock_mhz is not None and not route:
         raise InputError(f"--clock-mhz {clock_mhz:g} has no effect without routing: add --route")
@@ -120,110 +116,6 @@ def command(
         *link_tables(result),
         module_table(result.modules),
         speed_table(result, f"Fmax, routed at speed grade {SPEED_GRADE}"),
-        _path_table(result.implementation),
+        path_table(result.implementation),
     )
-    _judge(result.implementation, clock_mhz)
-
-
-def _judge(made: "Implementation", clock_mhz: float | None) -> None:
-    if made.shortages:
-        note(made.device.explain(made.shortages))
-        raise Exit(1)
-    if clock_mhz and made.routing and made.routing.fmax_mhz < clock_mhz:
-        note(
-            f"Fmax {made.routing.fmax_mhz:.1f} MHz is below the {clock_mhz:g} MHz asked for: "
-            "try another --placement-seed, or fewer lanes"
-        )
-        raise Exit(1)
-
-
-def _path_table(made: "Implementation") -> "Table | None":
-    if made.routing is None:
-        return None
-    path = made.routing.critical_path
-    rows = {
-        "From": path.start,
-        "Through": "\n".join(path.nets) or None,
-        "To": path.end,
-        "Delay": f"{path.cell_ns:.2f} ns in cells, {path.routing_ns:.2f} ns in routing",
-    }
-    return facts(rows, title="Critical path")
-
-
-def _self_test(design: Design, part: str, folder: Path, seed: int, as_json: bool) -> None:
-    from ...fpga import build_self_test
-
-    with progress("Building the self-test") as bar:
-        built = build_self_test(
-            design, folder, part, seed=seed, on_step=lambda step: bar.update(detail=step)
-        )
-    advice = "LED 2 means pass, LED 0 fail; LED 3 blinks, and FIRE1 restarts. This self-test has"
-    _show_bitstream(built, f"Self-test of {design.name}", advice, as_json)
-
-
-def _show_bitstream(built: "Bitstream", title: str, advice: str, as_json: bool) -> None:
-    made = built.implementation
-    routing = asdict(made.routing) if made.routing else {}
-    emit(
-        {"bitstream": built.path, "verilog": [built.verilog], "device": made.device.name}
-        | {"clock_mhz": built.clock_mhz, **made.resources._asdict(), **routing},
-        as_json,
-        cost_table(made.resources, made.device, f"{title} for the ULX3S"),
-        facts(
-            {
-                "Clock": f"{built.clock_mhz:g} MHz, of {routing['fmax_mhz']:.1f} MHz possible",
-                "Bitstream": built.path,
-                "Verilog": built.verilog,
-            }
-        ),
-        f"{advice} been tried in simulation only.",
-    )
-
-
-class _Tester(NamedTuple):
-    """The flags that matter with --ber-tester."""
-
-    device: "Device"
-    route: bool
-    folder: Path | None
-    clock_mhz: float | None
-    baud: int | None
-    seed: int
-    cache: bool
-    as_json: bool
-
-    def run(self, link: "Link") -> None:
-        from ...fpga import build_tester, synthesize_verilog
-        from ...fpga.implementation.board import BOARD_MHZ
-        from ...fpga.implementation.flow import check_request
-        from ...fpga.implementation.tester import bit_cycles
-        from ...gen.link.verilog import TESTER, tester_verilog
-        from ...hw.tester.protocol import BAUD
-
-        clock = BOARD_MHZ if self.clock_mhz is None else self.clock_mhz
-        baud, title = BAUD if self.baud is None else self.baud, f"Tester of {link.design.name}"
-        check_request(self.device, self.route, clock, self.seed)
-        with progress("Building the tester") as bar:
-            options: dict[str, Any] = {"clock_mhz": clock, "seed": self.seed}
-            options["on_step"] = lambda step: bar.update(detail=step)
-            if self.folder and self.device.target == "ecp5":
-                built = build_tester(link, self.folder, self.device.name, baud=baud, **options)
-            else:
-                verilog, built = tester_verilog(link, bit_cycles(clock, baud)), None
-                options |= {"folder": self.folder, "cache": self.cache}
-                made = synthesize_verilog(verilog, TESTER, self.device.name, self.route, **options)
-        if built:
-            advice = "Load it, and run `scwave tester` with the same design. The tester has"
-            _show_bitstream(built, title, advice, self.as_json)
-            return
-        emit(
-            {"device": self.device.name, "fits": not made.shortages, "clock_mhz": clock}
-            | made.resources._asdict()
-            | (asdict(made.routing) if made.routing else {}),
-            self.as_json,
-            cost_table(made.resources, self.device, title),
-            module_table(made.modules),
-            f"Fmax is {made.routing.fmax_mhz:.1f} MHz." if made.routing else None,
-            _path_table(made),
-        )
-        _judge(made, clock)
+    judge(result.implementation, clock_mhz)

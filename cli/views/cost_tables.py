@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from ..output import facts, table
+from typer import Exit
+
+from ..output import facts, note, table
 
 if TYPE_CHECKING:
     from rich.table import Table
 
-    from ...fpga import Device, Figures, Resources
+    from ...fpga import Device, Figures, Implementation, Resources
 
 
 def cost_table(used: "Resources", device: "Device", title: str) -> "Table":
@@ -47,3 +49,30 @@ def speed_table(result: "Figures", clock: str) -> "Table":
         rows["Throughput at that clock"] = f"{result.megabits_per_second:,.2f} Mb/s"
         rows["Latency at that clock"] = f"{result.latency_cycles / result.clock_mhz:,.1f} µs"
     return facts(rows, title="Speed")
+
+
+def judge(made: "Implementation", clock_mhz: float | None) -> None:
+    """End with status 1 if the design does not fit, or misses this clock."""
+    if made.shortages:
+        note(made.device.explain(made.shortages))
+        raise Exit(1)
+    if clock_mhz and made.routing and made.routing.fmax_mhz < clock_mhz:
+        note(
+            f"Fmax {made.routing.fmax_mhz:.1f} MHz is below the {clock_mhz:g} MHz asked for: "
+            "try another --placement-seed, or fewer lanes"
+        )
+        raise Exit(1)
+
+
+def path_table(made: "Implementation") -> "Table | None":
+    """The critical path, if it was routed."""
+    if made.routing is None:
+        return None
+    path = made.routing.critical_path
+    rows = {
+        "From": path.start,
+        "Through": "\n".join(path.nets) or None,
+        "To": path.end,
+        "Delay": f"{path.cell_ns:.2f} ns in cells, {path.routing_ns:.2f} ns in routing",
+    }
+    return facts(rows, title="Critical path")

@@ -1,9 +1,9 @@
 """A link's Verilog against the model, and the bench against broken Verilog."""
 
 import re
+import subprocess
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from scwave.gen import link_verilog
@@ -61,15 +61,48 @@ def test_bytes_come_through_a_noisy_channel():
         send_through(GUARDED, b"", Channel("awgn", 9))
 
 
-def test_a_transmitter_suits_a_receiver_with_other_lanes_and_another_beat():
-    """Each end is held to the model, and the model's two ends are joined here."""
-    sending, receiving = (
-        replace(GUARDED, payload_bits=40),
-        Link(replace(REFILLED, lanes=4), 8, True, 40),
-    )
-    payload = np.random.default_rng(0).integers(2, size=(4, 40))
-    received = receiving.decode(9.0 - 18 * sending.encode(payload))
-    assert (received.payload == payload).all() and not received.flagged.any()
+JOINED = """
+module joined;
+  reg clk = 0, rst = 1;
+  always #1 clk = !clk;
+  reg [159:0] sent = 160'h9e3779b97f4a7c15f39cc0605cedc8341082276b, got = 0;
+  reg [799:0] line = 0;
+  integer given = 0, written = 0, read = 0, taken = 0, lane;
+  wire [4:0] code;
+  wire [7:0] payload;
+  wire asking, offering, ends, listening, delivering;
+  reg [63:0] llrs;
+  always @* for (lane = 0; lane < 8; lane = lane + 1)
+    llrs[8*lane +: 8] = line[read + lane] ? -99 : 99;
+  wire speaking = read + 8 <= written;
+  a_transmitter transmitter (
+    .clk(clk), .rst(rst), .s_axis_tdata(sent[given +: 5]), .s_axis_tvalid(!rst && given < 160),
+    .s_axis_tready(asking), .s_axis_tlast(1'b0), .m_axis_tdata(code), .m_axis_tvalid(offering),
+    .m_axis_tready(1'b1), .m_axis_tlast(ends));
+  wire [3:0] flags;
+  b_receiver receiver (
+    .clk(clk), .rst(rst), .s_axis_tdata(llrs), .s_axis_tvalid(speaking), .s_axis_tready(listening),
+    .s_axis_tlast(read % 192 == 184), .m_axis_tdata(payload), .m_axis_tvalid(delivering),
+    .m_axis_tready(1'b1), .m_axis_tuser(flags), .iterations(8'd2), .budget(20'd0));
+  always @(posedge clk) begin
+    rst <= 0;
+    if (!rst && asking && given < 160) given <= given + 5;
+    if (offering) {line[written +: 5], written} <= {code, written + (ends ? 32'd2 : 32'd5)};
+    if (speaking && listening) read <= read + 8;
+    if (delivering) {got[taken +: 8], taken} <= {flags ? ~payload : payload, taken + 32'd8};
+  end
+  initial #12000 begin $display("%0d", got === sent); $finish; end
+endmodule
+"""
+
+
+def test_a_transmitter_works_with_a_receiver_for_other_lanes_and_another_beat(tmp_path):
+    need("icarus")
+    sending = link_verilog(replace(GUARDED, payload_bits=40), "a")
+    receiving = link_verilog(Link(replace(REFILLED, lanes=4), 8, True, 40), "b")
+    (tmp_path / "all.v").write_text(sending["a_transmitter"] + receiving["b_receiver"] + JOINED)
+    subprocess.run(["iverilog", "-g2005", "all.v"], cwd=tmp_path, check=True)
+    assert subprocess.check_output(["vvp", "a.out"], cwd=tmp_path, text=True).split()[0] == "1"
 
 
 @pytest.fixture(scope="module")
