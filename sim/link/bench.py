@@ -121,12 +121,14 @@ class LinkBench:
             self._board = LinkScoreboard(self.link, scenario)
         await self._configure(scenario)
         self._start(self._traffic(scenario))
-        await self._registers.check_snapshot(min(self._step(scenario), TICK_CYCLES))
+        await pass_cycles(min(self._step(scenario), TICK_CYCLES))
+        snapshot = await self._registers.counters(Control.SNAPSHOT)
         while not self._board.complete:
             await self._ended.wait()
         await pass_cycles(SETTLE_CYCLES)
         if any(self._open):
             raise Violation("more beats came out after the last frame")
+        await self._registers.check_snapshot(snapshot)
         self._board.check_counters(await self._registers.counters(Control.SNAPSHOT | Control.CLEAR))
         self._check_pace(scenario)
         self._stopped.set()

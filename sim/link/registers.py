@@ -8,7 +8,7 @@ from cocotbext.axi import AxiLiteBus, AxiLiteMaster, AxiResp
 
 from ...hw.link.registers import ADDRESS_BITS, Control, register_map
 from ...model import Link
-from ..rtl.pins import Violation, pass_cycles
+from ..rtl.pins import Violation
 
 
 class Registers:
@@ -44,12 +44,9 @@ class Registers:
             await self.write("CONTROL", control)
         return {n: await self.read(n) for n, each in self.map.items() if each.kind == "counter"}
 
-    async def check_snapshot(self, wait: int) -> None:
-        """While the counters run, what is read must stay as the snapshot left it."""
-        await pass_cycles(wait)
-        first = await self.counters(Control.SNAPSHOT)
-        await pass_cycles(wait)
-        _expect("a second reading of one snapshot", await self.counters(), first)
+    async def check_snapshot(self, earlier: dict[str, int]) -> None:
+        """Whatever was counted since, what is read must be as the last snapshot left it."""
+        _expect("a second reading of one snapshot", await self.counters(), earlier)
 
     async def check_map(self, seed: int) -> None:
         """After a reset: initial values, byte strobes and errors, with stalls on every channel."""

@@ -115,8 +115,8 @@ FAULTS = {
     "none": ("transmitter", "module", "module", "all stall", None),
     "wrong parity": (
         "transmitter",
-        r"(program_?\[2\] = \d+'h)\w+",
-        r"\g<1>0",
+        r"total <= new_sum",
+        "total <= new_sum ^ 1'b1",
         "all stall",
         "of the transmitter differ",
     ),
