@@ -1,5 +1,6 @@
 """`scwave verify`."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from ...sim import Verification
     from ...sim.tester.regression import TesterVerification
 
+_CORE = "scwave_decoder"
+
 
 def command(
     design: DesignOptions,
@@ -39,7 +42,7 @@ def command(
     verilog: Annotated[
         list[Path] | None, Option(metavar="FILE", help="Test your own Verilog; repeat for more.")
     ] = None,
-    top: Annotated[str, Option(metavar="MODULE", help="Its top module.")] = "scwave_decoder",
+    top: Annotated[str, Option(metavar="MODULE", help="Its top module.")] = _CORE,
     check_cycles: Annotated[
         bool, Option(help="Demand the timing model's cycle counts; a wrapper may add latency.")
     ] = True,
@@ -72,9 +75,9 @@ def command(
 
     framing.check(link or ber_tester)
     trace = waves_file or (Path("scwave.vcd") if waves else None)
-    unused = {"--replay": replay, "--top": top != "scwave_decoder"} if link or ber_tester else {}
+    unused: dict[str, object] = {"--replay": replay} if link or ber_tester else {}
     if ber_tester:
-        unused |= {"--waves": trace, "--no-corners": not corners}
+        unused |= {"--waves": trace, "--no-corners": not corners, "--top": top != _CORE}
         unused["--no-check-cycles"] = not check_cycles
     if name := next(filter(unused.get, unused), None):
         raise InputError(
@@ -86,7 +89,8 @@ def command(
     if ber_tester:
         run: Callable[..., Any] = partial(verify_tester, framing.make(decoder))
     elif link:
-        run = partial(verify_link, framing.make(decoder), **options)
+        prefix = re.sub("_(decoder|transmitter|receiver|receiver_axil)$", "", top) * (top != _CORE)
+        run = partial(verify_link, framing.make(decoder), name=prefix, **options)
     else:
         llrs = None if replay is None else read_llrs(replay, decoder.code.n)
         run = partial(verify, decoder, top=top, replay=llrs, **options)

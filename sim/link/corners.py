@@ -21,9 +21,9 @@ from ...hw.link.microcode import microcode_for
 from ...model import Link
 from .scenario import LinkScenario
 
-SMALL_CYCLES = 12_000
+SMALL_CYCLES = 4_000
 """A frame that takes no longer is always sent whole."""
-LINE_CYCLES = 30_000
+LINE_CYCLES = 20_000
 """About what the scenario at the line rate may take."""
 
 Llrs = NDArray[np.int8]

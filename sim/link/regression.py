@@ -35,25 +35,29 @@ HARNESS = "scwave_link_harness"
 class LinkSimulation(Simulation):
     """A link in a simulator. Its `run` takes `LinkScenario`s, and gives `LinkOutcome`s.
 
-    `sources` may hold either end or both, under any prefix. What they lack is generated afresh.
+    `sources` may hold either end or both, under the prefix `name` or else the first one found.
+    What they lack is generated afresh.
     """
 
     top: str = HARNESS
     link: Link = field(kw_only=True)
+    name: str = field(default="", kw_only=True)
 
     def _generated(self) -> dict[str, str]:
         text = "".join(Path(s).read_text(encoding="utf-8", errors="replace") for s in self.sources)
         modules = re.findall(r"(?m)^\s*module\s+(\w+)", text)
+        prefix = re.escape(self.name) or r"\w+"
         found = [
-            next((m.removesuffix(end) for m in modules if m.endswith(end)), None)
+            next((m.removesuffix(end) for m in modules if re.fullmatch(prefix + end, m)), None)
             for end in ("_transmitter", "_receiver")
         ]
-        if self.sources and not any(found):
+        if (self.sources or self.name) and not any(found):
+            name = self.name or "NAME"
             raise InputError(
-                f"{self.sources[0]} has no module NAME_transmitter or NAME_receiver: "
+                f"the Verilog given has no module {name}_transmitter or {name}_receiver: "
                 "give the files that `generate --link` wrote"
             )
-        sending, receiving = (prefix or "scwave" for prefix in found)
+        sending, receiving = (each or "scwave" for each in found)
         tops = link_names(sending).transmitter, link_names(receiving).receiver_axil
         texts = {HARNESS: _harness(self.link, *tops)}
         if tops[0] not in modules:
@@ -112,6 +116,7 @@ def verify_link(
     seed: int = 0,
     simulator: str = "verilator",
     sources: Sequence[str | os.PathLike[str]] = (),
+    name: str = "",
     check_cycles: bool = True,
     corners: bool = True,
     waves: str | os.PathLike[str] | None = None,
@@ -123,8 +128,9 @@ def verify_link(
     ----------
     link
         The design, the beat and the framing.
-    sources
-        Your own Verilog of either end or both. The rest is generated.
+    sources, name
+        Your own Verilog of either end or both, and its modules' prefix if it holds several links.
+        The rest is generated.
     check_cycles
         Turn this off for a transmitter that is slower than the generated one.
     channels, frames, seed, simulator, corners, waves, progress
@@ -146,7 +152,7 @@ def verify_link(
         sources = [sources]
     check_targets([] if waves is None else [waves])
     simulation = LinkSimulation(
-        link.design, simulator, sources, HARNESS, check_cycles, seed, link=link
+        link.design, simulator, sources, HARNESS, check_cycles, seed, link=link, name=name
     )
     require_integer("frames", frames, 1, 2**31)
     points = list(channels) or [channel_at(link.design)]

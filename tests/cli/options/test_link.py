@@ -20,6 +20,7 @@ from tests.sim.cores import TINY, need
         (["synth", "--ber-tester", "--baud", 9_000_000], "cannot be made from 25 MHz"),
         (["synth", "--ber-tester", "--beat", 128, "-o", "out"], "too wide for the tester"),
         (["verify", "--link", "--replay", "x.npy"], "--replay has no effect with --link"),
+        (["verify", "--link", "--top", "x_receiver"], "no module x_transmitter or x_receiver"),
         (["verify", "--ber-tester", "--waves"], "--waves has no effect with --ber-tester"),
         (["generate", "-o", "out", "--link", "--beat", 0], "beat 0"),
         (["generate", "-o", "out", "--link", "--payload-bits", 9], "multiple of the beat 8"),
