@@ -23,6 +23,8 @@ from .scenario import LinkScenario
 
 SMALL_CYCLES = 4_000
 """A frame that takes no longer is always sent whole."""
+QUICK_CYCLES = 12_000
+"""A transmitter whose frame takes longer gets only one, in the scenario with stalls and a reset."""
 LINE_CYCLES = 20_000
 """About what the scenario at the line rate may take."""
 
@@ -42,7 +44,7 @@ class _Corners:
         self.position = -(-link.line_beats // link.design.chain.length)
         """The beats of a position, rounded up."""
         self.small = self.line.frame_cycles(2) <= SMALL_CYCLES
-        self.quick = microcode_for(link).frame_cycles <= SMALL_CYCLES
+        self.quick = microcode_for(link).frame_cycles <= QUICK_CYCLES
 
     def good(self, positions: int | None = None) -> Llrs:
         """A codeword, whole if it is small or if no positions are given."""
@@ -99,6 +101,7 @@ class _Corners:
         mixed = self.scenario("", iterations, [self.good(3), self.noise(2), self.good(2)])
         mixed = replace(mixed, sent=self.payloads(2) if self.quick else ())
         single = self.scenario("", 1, [self.noise(2)], sent=self.payloads(1) * self.quick)
+        both = replace(mixed, stall_source=True, stall_sink=True, sent=self.payloads(1))
         length = self.link.design.chain.length
         step = math.ceil(self.line.frame_cycles(1) / length)
         positions = length if self.small else 2
@@ -107,9 +110,7 @@ class _Corners:
             self.scenario("source waits for the result", iterations, frames, patient=patience),
             replace(mixed, name="sources stall", stall_source=True),
             replace(mixed, name="sinks stall", stall_sink=True),
-            replace(
-                mixed, name="all stall", stall_source=True, stall_sink=True, sent=self.payloads(1)
-            ),
+            replace(both, name="all stall", reset_after=None if self.quick else int(moments[1])),
             replace(single, name="reset as a frame comes in", reset_after=int(moments[0])),
             replace(single, name="reset as a frame goes out", reset_after=int(moments[1])),
         ]
