@@ -81,6 +81,7 @@ MOVES = {
     "hw.sequencer": "hw.decoder.sequencer",
     "hw.stages": "hw.planning.stages",
     "hw.status": "hw.decoder.status",
+    "hw.status:GROUP": "hw.blocks.logic",
     "hw.timing": "hw.planning.timing",
     "hw.window": "hw.decoder.window",
     "hw.words": "hw.blocks.words",

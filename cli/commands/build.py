@@ -14,7 +14,7 @@ from ...model.system.files import write_all
 from ..options.design import DesignOptions
 from ..options.fpga import Target
 from ..options.groups import Json
-from ..options.link import LinkOptions, WithLink
+from ..options.link import NO_FRAMING, LinkOptions, WithLink
 from ..options.points import PointOptions
 from ..output import emit, facts, progress, table
 from ..report.link import study_link
@@ -46,7 +46,6 @@ _DEFAULTS = {
 
 def command(
     design: DesignOptions,
-    framing: LinkOptions,
     points: PointOptions,
     output: Annotated[
         Path | None,
@@ -77,6 +76,7 @@ def command(
         bool, Option("--floor", help="Add the estimated curve down to BER 1e-15. Takes minutes.")
     ] = False,
     link: WithLink = False,
+    framing: LinkOptions = NO_FRAMING,
 ) -> None:
     """Generate and verify a decoder, and report its throughput against the wave speed.
 

@@ -3,7 +3,7 @@
 from ..options.design import DesignOptions
 from ..options.fpga import MeanIterations, Target
 from ..options.groups import Json
-from ..options.link import LinkOptions, WithLink
+from ..options.link import NO_FRAMING, LinkOptions, WithLink
 from ..output import emit
 from ..views.cost_tables import cost_table, module_table, speed_table
 from ..views.link_tables import link_tables
@@ -11,11 +11,11 @@ from ..views.link_tables import link_tables
 
 def command(
     design: DesignOptions,
-    framing: LinkOptions,
     target: Target = "ecp5",
     mean_iterations: MeanIterations = None,
     as_json: Json = False,
     link: WithLink = False,
+    framing: LinkOptions = NO_FRAMING,
 ) -> None:
     """Estimate throughput and FPGA cost, with no tool run.
 

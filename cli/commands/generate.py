@@ -7,14 +7,13 @@ from typer import Option
 
 from ..options.design import DesignOptions
 from ..options.groups import Json
-from ..options.link import LinkOptions, WithLink
+from ..options.link import NO_FRAMING, LinkOptions, WithLink
 from ..output import emit, facts, progress
 from ..views.link_tables import link_facts
 
 
 def command(
     design: DesignOptions,
-    framing: LinkOptions,
     output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="The folder to write.")],
     name: Annotated[
         str, Option(metavar="PREFIX", help="The start of every module's and file's name.")
@@ -24,6 +23,7 @@ def command(
     ] = 100.0,
     as_json: Json = False,
     link: WithLink = False,
+    framing: LinkOptions = NO_FRAMING,
 ) -> None:
     """Write the decoder's Verilog and what goes with it.
 

@@ -7,19 +7,18 @@ from typing import Annotated
 from typer import Option
 
 from ...model import InputError
-from ..boards import TesterRequest, self_test_board
 from ..options.design import DesignOptions
 from ..options.fpga import MeanIterations, Target
 from ..options.groups import Json
-from ..options.link import Baud, LinkOptions, WithLink, WithTester
+from ..options.link import NO_FRAMING, Baud, LinkOptions, WithLink, WithTester
 from ..output import emit, facts, progress
+from ..views.boards import TesterRequest, self_test_board
 from ..views.cost_tables import cost_table, judge, module_table, path_table, speed_table
 from ..views.link_tables import link_tables
 
 
 def command(
     design: DesignOptions,
-    framing: LinkOptions,
     target: Target = "ecp5",
     route: Annotated[
         bool, Option("--route", help="Place and route too, for Fmax. ECP5 only; takes minutes.")
@@ -42,6 +41,7 @@ def command(
     cache: Annotated[bool, Option(help="Reuse the result of an identical run.")] = True,
     as_json: Json = False,
     link: WithLink = False,
+    framing: LinkOptions = NO_FRAMING,
     ber_tester: WithTester = False,
     baud: Baud = None,
 ) -> None:

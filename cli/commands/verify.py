@@ -13,7 +13,7 @@ from ...model import InputError
 from ...model.formats import read_llrs
 from ..options.design import DesignOptions
 from ..options.groups import Json
-from ..options.link import LinkOptions, WithLink, WithTester
+from ..options.link import NO_FRAMING, LinkOptions, WithLink, WithTester
 from ..options.points import PointOptions
 from ..output import emit, facts, progress, table
 
@@ -26,7 +26,6 @@ _CORE = "scwave_decoder"
 
 def command(
     design: DesignOptions,
-    framing: LinkOptions,
     points: PointOptions,
     simulator: Annotated[
         Literal["verilator", "icarus"], Option(metavar="verilator|icarus", help="What to run.")
@@ -54,6 +53,7 @@ def command(
     ] = None,
     as_json: Json = False,
     link: WithLink = False,
+    framing: LinkOptions = NO_FRAMING,
     ber_tester: WithTester = False,
 ) -> None:
     """Simulate the Verilog against the bit-true model.

@@ -55,3 +55,6 @@ class LinkOptions(OptionGroup):
         return [
             word for name, value in flags for word in [name, str(value)][: 1 + (value is not True)]
         ]
+
+
+NO_FRAMING = LinkOptions()

@@ -12,6 +12,8 @@ KEEP_REGISTERS = {
     "altera_attribute": "-name AUTO_SHIFT_REGISTER_RECOGNITION OFF",
 }
 """Attributes that stop a delay line from being packed into LUT shift registers."""
+GROUP = 4
+"""Bits that one table of `ones` counts."""
 
 
 def register(m: Module, value: Any, name: str, *, reset: bool = False, **options: Any) -> Any:
@@ -87,7 +89,7 @@ def lookup(table: Sequence[int], index: Value) -> Value:
 
 def ones(m: Module, bits: Value, name: str) -> Value:
     """How many of the bits were set in the cycle before."""
-    groups = [bits[low : low + 4] for low in range(0, len(bits), 4)]
+    groups = [bits[low : low + GROUP] for low in range(0, len(bits), GROUP)]
     tables = [lookup([v.bit_count() for v in range(1 << len(group))], group) for group in groups]
     return balanced(add, [register(m, table, f"{name}{i}") for i, table in enumerate(tables)])
 

@@ -23,7 +23,6 @@ PORT_SHARE = 1.07
 MOST_WIDTH, MOST_TAPS, MOST_GROUPS = 512, 32, 16
 """Limits of a `Multiplier`, which keep its logic shallow."""
 
-_FRAME_END = 4
 _PASSAGE = 32
 """Cycles that a position spends in pipelines, at most."""
 _LUT_SHARE, _FREE_LUTS, _LUTS_PER_EDGE = 0.25, 4_000, 60
@@ -136,7 +135,7 @@ class Microcode:
         code, beat, width = self.code, self.link.beat, multiplier.width
         words, sent = code.lift // width, code.columns - len(code.punctured)
         counts = encoder_for(self.link.design.code).stage_information
-        leaving = sent * code.lift / min(beat, width) + len(code.punctured) * words
+        leaving = self.link.line_beats / code.length * -(-beat // width)
         # The gearbox stands still for words without information, and for the solver's results.
         pauses = (counts == 0).sum(axis=1) + np.array([len(stage) for stage in self.stages])
         entering = float(
@@ -154,7 +153,7 @@ class Microcode:
         ]
         # Reading for the line takes its cycles from the solver.
         period = max(entering, leaving, max(solving[-1], mean, *runs) + sent * words)
-        return float(period * code.length + _FRAME_END + width / beat)
+        return float(period * code.length)
 
     def _choose(self) -> tuple[tuple[Multiplier, int], float]:
         design, program, lift = self.link.design, Program(self.link.design), self.code.lift
@@ -183,6 +182,11 @@ class Microcode:
         # None keeps up, so take the smallest that comes near the quickest.
         quickest = min(timed.values())
         return next(item for item in timed.items() if item[1] <= PORT_SHARE * quickest)
+
+    @property
+    def filling_cycles(self) -> float:
+        """From the first payload until the transmitter is as far ahead as it gets, at most."""
+        return (self.ahead + 1) * self.frame_cycles / self.code.length + _PASSAGE
 
     @property
     def rate(self) -> float:

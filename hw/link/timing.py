@@ -1,5 +1,6 @@
 """The rates of a whole link."""
 
+import math
 from dataclasses import replace
 from decimal import ROUND_DOWN, Context
 
@@ -33,6 +34,7 @@ def link_figures(link: Link) -> dict[str, int | float | bool]:
         "line_bits": link.line_bits,
         "line_rate": line.rate,
         "transmitter_rate": microcode_for(link).rate,
+        "filling_cycles": math.ceil(microcode_for(link).filling_cycles),
         "buffer_llrs": line.buffer_llrs,
         "identity": link.identity,
     }

@@ -6,7 +6,7 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 
 from ...model import Link
-from ..blocks.logic import delayed, explained, index_bits, named, outside_reset, register
+from ..blocks.logic import counter, delayed, explained, index_bits, named, outside_reset, register
 from ..blocks.queue import Queue
 from ..blocks.ram import Ram
 from .gearbox import Gearbox
@@ -119,31 +119,38 @@ class Transmitter(wiring.Component):
     def _send(self, m: Module, ram: Ram, solver: Solver, counts: _Counts) -> None:
         """Read the blocks that are not punctured. These reads go before the solver's."""
         link, plan = self.link, self.microcode
-        code, width = plan.code, plan.multiplier.width
-        m.submodules.sending = walk = Walk(link.design, width)
-        m.submodules.outward = gearbox = Gearbox(1, [width], [link.beat])
+        width = plan.multiplier.width
+        m.submodules.sending = walk = Walk(link.design, width, sent=True)
+        # A frame's last word brings the zeros that fill its beat, so the gearbox needs no pause.
+        sizes = [width, width + -link.line_bits % link.beat]
+        m.submodules.outward = gearbox = Gearbox(1, sizes, [link.beat])
         word = data.StructLayout({"items": width, "last": 1})
         m.submodules.queue = queue = Queue(word, 15, 3 + Ram.DELAY)
 
-        column = max(set(range(code.columns)) - set(code.punctured))
-        last = (walk.remaining == 0) & (walk.column == column) & (walk.word == plan.words - 1)
+        giving = named(m, gearbox.sink.valid & gearbox.sink.ready, "giving")
+        beats = counter(m, giving, link.line_beats, "beats")
+        final = Signal(init=link.line_beats == 1, name="last_beat")
+        with m.If(giving):
+            m.d.sync += final.eq(beats == (link.line_beats - 2) % link.line_beats)
         blocked = register(m, queue.reserve, "blocked", reset=True)
         reading = register(m, blocked, "reading", reset=True)
         address = delayed(m, self._address(m, walk, "send_base"), 2, "send_address")
         self._count(m, counts.sent, walk.step & walk.ends_position)
         m.d.comb += [
             walk.step.eq((counts.sent != counts.written) & queue.space),
-            queue.reserve.eq(walk.step & ~walk.punctured),
+            queue.reserve.eq(walk.step),
             solver.blocked.eq(blocked),
             ram.read.eq(register(m, reading | solver.read, "read", reset=True)),
             ram.read_address.eq(register(m, Mux(reading, address, solver.address), "source")),
-            queue.beat.eq(Cat(ram.read_data, delayed(m, last, queue.latency, "send_last"))),
+            queue.beat.eq(
+                Cat(ram.read_data, delayed(m, walk.ends_frame, queue.latency, "send_last"))
+            ),
             gearbox.source.valid.eq(queue.sink.valid),
             gearbox.source.payload.items.eq(queue.sink.payload.items),
-            gearbox.source.payload.last.eq(queue.sink.payload.last),
+            gearbox.source.payload.size.eq(queue.sink.payload.last),
             queue.sink.ready.eq(gearbox.source.ready),
             self.m_axis_tdata.eq(gearbox.sink.payload.items),
-            self.m_axis_tlast.eq(gearbox.sink.payload.last),
+            self.m_axis_tlast.eq(final),
             self.m_axis_tvalid.eq(outside_reset(gearbox.sink.valid)),
             gearbox.sink.ready.eq(self.m_axis_tready),
         ]

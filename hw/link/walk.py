@@ -21,6 +21,8 @@ class Walk(wiring.Component):
         Its chain gives the sizes.
     width
         Bits in a word: a divisor of Z.
+    sent
+        Whether to pass over the punctured columns.
 
     Attributes
     ----------
@@ -34,8 +36,11 @@ class Walk(wiring.Component):
         Whether its column is not sent, and whether it is the last of a position, or of a frame.
     """
 
-    def __init__(self, design: Design, width: int) -> None:
+    def __init__(self, design: Design, width: int, sent: bool = False) -> None:
         self.code, self.words = design.chain, design.chain.lift // width
+        self._columns = [
+            c for c in range(self.code.columns) if not (sent and c in self.code.punctured)
+        ]
         super().__init__(
             {
                 "step": In(1),
@@ -55,11 +60,13 @@ class Walk(wiring.Component):
         ends_block = named(m, self.word == self.words - 1, "ends_block")
         final = Signal(init=code.length == 1, name="last_position")
         punctured = [int(column in code.punctured) for column in range(code.columns)]
+        columns = len(self._columns)
+        place = counter(m, self.step & ends_block, columns, "columns")
         m.d.comb += [
             self.word.eq(counter(m, self.step, self.words, "words")),
-            self.column.eq(counter(m, self.step & ends_block, code.columns, "columns")),
+            self.column.eq(place if columns == code.columns else lookup(self._columns, place)),
             self.punctured.eq(lookup(punctured, self.column)),
-            self.ends_position.eq(ends_block & (self.column == code.columns - 1)),
+            self.ends_position.eq(ends_block & (place == columns - 1)),
             self.ends_frame.eq(self.ends_position & (final | self.cut)),
         ]
         with m.If(self.step & self.ends_frame):

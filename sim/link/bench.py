@@ -236,7 +236,7 @@ class LinkBench:
         dut, plan = self.dut, self._microcode
         self._sinks[0].assert_reset(True)
         await dut.clk.rising_edge
-        filled = now() + plan.ahead * plan.frame_cycles / plan.code.length
+        filled = now() + plan.filling_cycles
         times = itertools.count(filled, self.link.beat / plan.rate)
         for place in (place for frame in frames for place in range(len(frame.outputs))):
             await self._until(next(times))
@@ -291,7 +291,7 @@ class LinkBench:
             steps * self._step(scenario), beats * link.beat / (scenario.rate or math.inf)
         )
         plan = self._microcode
-        sending = (len(scenario.sent) + plan.ahead / plan.code.length) * plan.frame_cycles
+        sending = len(scenario.sent) * plan.frame_cycles + plan.filling_cycles
         return math.ceil(max(receiving, sending * bool(scenario.sent)))
 
     async def _watch_deadline(self, scenario: LinkScenario) -> None:

@@ -4,18 +4,18 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..model import Design
-from .output import emit, facts, progress
-from .views.cost_tables import cost_table, judge, module_table, path_table
+from ...model import Design
+from ..output import emit, facts, progress
+from .cost_tables import cost_table, judge, module_table, path_table
 
 if TYPE_CHECKING:
-    from ..fpga import Bitstream, Device
-    from ..model import Link
+    from ...fpga import Bitstream, Device
+    from ...model import Link
 
 
 def self_test_board(design: Design, part: str, folder: Path, seed: int, as_json: bool) -> None:
     """Build the self-test's bitstream, and show what it takes."""
-    from ..fpga import build_self_test
+    from ...fpga import build_self_test
 
     with progress("Building the self-test") as bar:
         built = build_self_test(
@@ -58,12 +58,12 @@ class TesterRequest(NamedTuple):
 
     def run(self, link: "Link") -> None:
         """Build the tester, and show what it takes."""
-        from ..fpga import build_tester, synthesize_verilog
-        from ..fpga.implementation.board import BOARD_MHZ
-        from ..fpga.implementation.flow import check_request
-        from ..fpga.implementation.tester import bit_cycles
-        from ..gen.link.verilog import TESTER, tester_verilog
-        from ..hw.tester.protocol import BAUD
+        from ...fpga import build_tester, synthesize_verilog
+        from ...fpga.implementation.board import BOARD_MHZ
+        from ...fpga.implementation.flow import check_request
+        from ...fpga.implementation.tester import bit_cycles
+        from ...gen.link.verilog import TESTER, tester_verilog
+        from ...hw.tester.protocol import BAUD
 
         clock = BOARD_MHZ if self.clock_mhz is None else self.clock_mhz
         baud, title = BAUD if self.baud is None else self.baud, f"Tester of {link.design.name}"
