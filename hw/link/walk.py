@@ -61,9 +61,10 @@ class Walk(wiring.Component):
         final = Signal(init=code.length == 1, name="last_position")
         punctured = [int(column in code.punctured) for column in range(code.columns)]
         columns = len(self._columns)
+        word = counter(m, self.step, self.words, "words")
         place = counter(m, self.step & ends_block, columns, "columns")
         m.d.comb += [
-            self.word.eq(counter(m, self.step, self.words, "words")),
+            self.word.eq(word),
             self.column.eq(place if columns == code.columns else lookup(self._columns, place)),
             self.punctured.eq(lookup(punctured, self.column)),
             self.ends_position.eq(ends_block & (place == columns - 1)),
