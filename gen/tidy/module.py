@@ -130,9 +130,8 @@ class VerilogModule:
 
     def _register(self, name: str, source: str) -> Block:
         """A register's block, with the process that computes its next value folded in."""
-        if found := source.startswith(TEMPORARY) and _PROCESS.fullmatch(
-            self._drivers.get(source, "")
-        ):
+        process = self._drivers.get(source, "") if source.startswith(TEMPORARY) else ""
+        if found := _PROCESS.fullmatch(process):
             with suppress(Unrecognized):
                 block = mapped(self._block(found[1]), lambda node: node, name)
                 return list(dropwhile(self._holds, block))
@@ -271,7 +270,7 @@ class VerilogModule:
             if name in used and name not in wires
         ]
         body = "\n".join([*views, body])
-        # What is left without a name is an instance's output, or part of a verbatim statement.
+        # An instance's output has no name yet if nothing in the source reads it by one.
         for _, label, ports in self._instances:
             for port, node in ports.items():
                 if node.name.startswith(TEMPORARY) and node.name in used:

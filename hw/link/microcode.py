@@ -109,13 +109,13 @@ class Microcode:
         for stage in self.stages:
             polynomials = [p for e in stage for p in [*filter(None, e.terms.values())] or [1]]
             packed = np.frombuffer(b"".join(p.to_bytes(size, "little") for p in polynomials), "u1")
-            numbers, powers = np.nonzero(
-                np.unpackbits(packed, bitorder="little").reshape(-1, 8 * size)
-            )
+            bits = np.unpackbits(packed, bitorder="little").reshape(-1, 8 * size)
+            numbers, powers = np.nonzero(bits)
             found.append((numbers, powers))
         return found
 
     def _lengths(self, multiplier: Multiplier) -> list[int]:
+        """A new term begins with each polynomial, and with each further run of its powers."""
         width, taps = multiplier
         return [
             1 + int(np.count_nonzero(np.diff(numbers) | np.diff(powers - powers % width % taps)))
@@ -138,9 +138,8 @@ class Microcode:
         leaving = self.link.line_beats / code.length * -(-beat // width)
         # The gearbox stands still for words without information, and for the solver's results.
         pauses = (counts == 0).sum(axis=1) + np.array([len(stage) for stage in self.stages])
-        entering = float(
-            (np.maximum(counts / beat, words * (counts > 0)).sum(axis=1) + pauses * words).max()
-        )
+        loading = np.maximum(counts / beat, words * (counts > 0)).sum(axis=1)
+        entering = float((loading + pauses * words).max())
         entering += self.link.crc * (CRC_BITS / beat + 4) / code.length
 
         lengths = zip(self._lengths(multiplier), self.stages, strict=True)
@@ -156,6 +155,7 @@ class Microcode:
         return float(period * code.length)
 
     def _choose(self) -> tuple[tuple[Multiplier, int], float]:
+        """The cheapest multiplier and ring that keep up with the core, and their cycles."""
         design, program, lift = self.link.design, Program(self.link.design), self.code.lift
         fewest = 1 if design.schedule.adaptive else design.schedule.iterations
         step = program.exchange_cycles + fewest * program.iteration_cycles
