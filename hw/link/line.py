@@ -12,7 +12,7 @@ from .buffer import RESERVE
 from .transposer import Transposer
 from .unpacker import FRAME_CYCLES
 
-ADAPTIVE_POSITIONS = 3
+ADAPTIVE_POSITIONS = 6
 """An adaptive receiver buffers at least so many, for sources near its mean rate."""
 MOST_POSITIONS = 16
 """No buffer is made larger than so many, unless that is asked for. The line rate gives way."""

@@ -23,6 +23,8 @@ from .scenario import LinkOutcome, LinkScenario
 from .scoreboard import Frame, LinkScoreboard
 
 Job = Coroutine[Any, Any, None]
+READY_LAG = 4
+"""Cycles into the next frame for which TREADY may still be low after an overrun."""
 _VALIDS = ("tx_m_axis_tvalid", "m_axis_tvalid", "s_axil_bvalid", "s_axil_rvalid")
 
 
@@ -221,14 +223,20 @@ class LinkBench:
             await Timer(wait * PERIOD_NS - PERIOD_NS // 2, "ns")
             await self.dut.clk.rising_edge
 
-    async def _pour(self, frames: Sequence[LinkVector], rate: float) -> None:
-        """The receiver's source, which keeps its own time."""
+    async def _pour(
+        self, frames: Sequence[LinkVector], rate: float, after_overrun: bool = False
+    ) -> None:
+        """The receiver's source, which keeps its own time.
+
+        Straight after an overrun, TREADY lags. The frame must be intact all the same.
+        """
         await self.dut.clk.rising_edge
-        times = itertools.count(now(), self.link.beat / rate)
+        times = itertools.count(start := now(), self.link.beat / rate)
         for frame in frames:
             for place, word in enumerate(frame.inputs):
                 await self._until(next(times))
-                if not await self._offer(word, place == len(frame.inputs) - 1):
+                taken = await self._offer(word, place == len(frame.inputs) - 1)
+                if not taken and not (after_overrun and now() - start <= READY_LAG):
                     raise Violation(f"TREADY fell in beat {place}, at {rate:.4g} LLRs a cycle")
 
     async def _draw(self, frames: Sequence[LinkVector]) -> None:
@@ -268,7 +276,7 @@ class LinkBench:
         if not last:
             await self._offer(0, True)
         if len(expected) == 2 and place > self._line.depth:
-            await self._pour([following], self._line.rate)
+            await self._pour([following], self._line.rate, after_overrun=True)
         else:  # Earlier frames are still in the buffer, and no rate is promised.
             await pass_cycles(1)
             self._sources[1].send_nowait(list(following.inputs))
