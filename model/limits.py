@@ -23,6 +23,8 @@ DECODER_BYTES = 2**32
 """Posteriors and messages that the model holds for one window."""
 BEAT = 1_024
 """Bits or LLRs in one beat of a link."""
+CRC_BEAT = 128
+"""The same with a CRC, whose sums over a beat must settle within a cycle."""
 BUFFER_LLRS = 2**24
 """A receiver's input buffer."""
 ENCODER_BITS = 2**22

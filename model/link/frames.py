@@ -95,6 +95,11 @@ class Link:
 
     def __post_init__(self) -> None:
         require_integer("beat", self.beat, 1, limits.BEAT)
+        if self.crc and self.beat > limits.CRC_BEAT:
+            raise InputError(
+                f"beat {self.beat} is too wide for a CRC: "
+                f"give at most {limits.CRC_BEAT}, or drop --crc"
+            )
         require_integer("buffer", self.buffer, 0, limits.BUFFER_LLRS)
         require_integer("payload bits", self.payload_bits, 0, limits.FRAME_BITS)
         most = self.covered_bits // self.beat * self.beat
