@@ -79,6 +79,30 @@ def _help_text(function: object) -> str:
 class _Subcommand(TyperCommand):
     """Shows DESIGN as the one word that it is, though it is parsed as a list."""
 
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """A flag that is repeated loses no value without a word: lists are joined."""
+        single = {
+            name: option
+            for option in self.params
+            if option.param_type_name == "option" and not (option.multiple or option.is_flag)  # type: ignore[attr-defined]
+            for name in option.opts
+        }
+        words, places = list(args), dict[str | None, int]()
+        for place, word in enumerate(args[: args.index("--") if "--" in args else None]):
+            name, equals, value = word.partition("=")
+            if (option := single.get(name)) is None or not (equals or place + 1 < len(args)):
+                continue
+            at = place + (not equals)
+            value = value if equals else args[at]
+            if option.name in places:
+                before = words[places[option.name]].removeprefix(f"{name}=")
+                if option.metavar in ("LIST", "COLUMNS", "TIMES"):
+                    words[at] = f"{name}=" * bool(equals) + f"{before},{value}"
+                elif before != value:
+                    output.warn(f"{name} is given twice: {value} counts, and {before} does not")
+            places[option.name] = at
+        return super().parse_args(ctx, words)
+
     def get_help(self, ctx: Any) -> str:
         text = super().get_help(ctx).replace("[DESIGN]...", "[DESIGN]")
         return re.sub(r"(?<=DESIGN) <list\S+", lambda found: " " * len(found[0]), text)

@@ -3,8 +3,11 @@
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from . import limits
 from .errors import InputError, require_integer
@@ -36,9 +39,21 @@ class Layer(NamedTuple):
     others: tuple[int, ...]
 
 
+class Geometry(NamedTuple):
+    """What a window slides over: L positions of M bits, and checks that reach across w of them."""
+
+    length: int
+    width: int
+    position_bits: int
+    check_positions: int
+
+
 @dataclass(frozen=True)
 class Code:
     """A time-invariant quasi-cyclic chain; a block code has one position and no delays.
+
+    Any other matrix is a block code: of lift 1 if it is not quasi-cyclic, and with a `band` if it
+    is a chain whose positions differ.
 
     Bit j of block column c at position z is column (z * columns + c) * lift + j of the parity-check
     matrix, and the checks are numbered in the same way.
@@ -59,6 +74,17 @@ class Code:
         Block columns that are not transmitted.
     protograph
         What the code was lifted from, if that is known. Equality ignores it.
+    band
+        For a block code that a window can slide over: the block columns of one of its positions.
+        The last position may be shorter. `length` and `width` stay 1; see `geometry`.
+    shorten, puncture
+        Information bits of each position that are 0 and known, and parity bits that are not sent.
+        The `Encoder` tells which.
+
+    Raises
+    ------
+    InputError
+        If a size is past its limit, a circulant is listed twice, or a row or column is empty.
     """
 
     rows: int
@@ -69,36 +95,64 @@ class Code:
     tail_biting: bool = False
     punctured: tuple[int, ...] = ()
     protograph: Protograph | None = field(default=None, compare=False)
+    band: int = 0
+    shorten: int = 0
+    puncture: int = 0
 
     def __post_init__(self) -> None:
-        require_integer("block rows", self.rows, 1, limits.BLOCKS)
-        require_integer("block columns", self.columns, 1, limits.BLOCKS)
+        single = self.length == 1 and not self.tail_biting
+        blocks = limits.SPARSE_BITS if single else limits.BLOCKS
+        circulants = limits.SPARSE_CIRCULANTS if single else limits.CIRCULANTS
+        require_integer("block rows", self.rows, 1, blocks)
+        require_integer("block columns", self.columns, 1, blocks)
         require_integer("lift", self.lift, 1, limits.LIFT)
         require_integer("length", self.length, 1, limits.LENGTH)
         require_integer("frame size in bits", self.n, 1, limits.FRAME_BITS)
-        require_integer("number of circulants", len(self.edges), 1, limits.CIRCULANTS)
-        bounds = (self.rows, self.columns, limits.COUPLING_WIDTH, self.lift)
-        for edge in self.edges:
-            for name, value, bound in zip(Edge._fields, edge, bounds, strict=True):
-                require_integer(f"circulant {name}", value, 0, bound - 1)
+        require_integer("number of circulants", len(self.edges), 1, circulants)
+        self._sort_edges()
         for column in self.punctured:
             require_integer("punctured block column", column, 0, self.columns - 1)
-        object.__setattr__(self, "edges", tuple(sorted(Edge(*map(int, e)) for e in self.edges)))
         object.__setattr__(self, "punctured", tuple(sorted(set(self.punctured))))
         self._check_graph()
+        if self.large or self.band:
+            self._check_whole(single)
+        for name in ("shorten", "puncture"):
+            require_integer(name, getattr(self, name), 0, self.geometry.position_bits - 1)
+        if self.adapted:
+            require_integer(
+                "size of a shortened or punctured frame", self.n, 1, limits.ADAPTED_BITS
+            )
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Codes are the keys of caches, and a large one takes milliseconds to hash."""
+        return hash((self.lift, self.edges, self.length, self.band, self.shorten, self.puncture))
+
+    def _sort_edges(self) -> None:
+        bounds = (self.rows, self.columns, limits.COUPLING_WIDTH, self.lift)
+        plain = set(map(type, chain.from_iterable(self.edges))) == {int}
+        for place, (name, bound) in enumerate(zip(Edge._fields, bounds, strict=True)):
+            values = [edge[place] for edge in self.edges]
+            for value in (min(values), max(values)) if plain else values:
+                require_integer(f"circulant {name}", value, 0, bound - 1)
+        edges = self.edges
+        if not plain or set(map(type, edges)) != {Edge}:
+            edges = tuple(Edge(*map(int, edge)) for edge in edges)
+        object.__setattr__(self, "edges", tuple(sorted(edges)))
 
     def _check_graph(self) -> None:
-        edge, copies = Counter(self.edges).most_common(1)[0]
-        if copies > 1:
+        if len(twice := np.flatnonzero(~np.diff(self.table, axis=0).any(axis=1))):
+            edge = self.edges[twice[0]]
             raise InputError(f"{edge} is listed twice, so it cancels: remove or change one")
-        for kind, size, degrees in (
-            ("row", self.rows, Counter(edge.row for edge in self.edges)),
-            ("column", self.columns, Counter(edge.column for edge in self.edges)),
-        ):
-            if len(degrees) < size:
-                empty = min(set(range(size)) - set(degrees))
+        for place, (kind, size) in enumerate((("row", self.rows), ("column", self.columns))):
+            degrees = np.bincount(self.table[:, place], minlength=size)
+            if not degrees.all():
+                empty = degrees.argmin()
                 raise InputError(f"block {kind} {empty} is empty: give it a circulant or remove it")
-            require_integer(f"{kind} degree", max(degrees.values()), 1, limits.DEGREE)
+            require_integer(f"{kind} degree", degrees.max(), 1, limits.DEGREE)
         if len(self.punctured) == self.columns:
             raise InputError("every block column is punctured: transmit at least one")
         if self.tail_biting and self.length < self.width:
@@ -107,10 +161,80 @@ class Code:
                 f"a tail-biting chain needs at least {self.width} positions"
             )
 
+    def _check_whole(self, single: bool) -> None:
+        """A large or banded matrix is one whole frame."""
+        if not single or self.width > 1:
+            raise InputError(
+                f"a {'banded' if self.band else 'large'} matrix of {self.columns:,} block columns "
+                "is a whole frame, and cannot be a position of a chain: "
+                "drop --length, --memory and --tail-biting"
+            )
+        require_integer("band", self.band, 0, self.columns - 1)
+        self.require_sparse_size()
+        length, width, bits, _ = self.geometry
+        require_integer("number of positions", length, 1, limits.LENGTH)
+        if width > limits.COUPLING_WIDTH:
+            raise InputError(
+                f"a check reaches across {width:,} positions of {bits:,} bits, and the limit is "
+                f"{limits.COUPLING_WIDTH}: raise --position-bits, or order the columns by position"
+            )
+
+    def require_sparse_size(self) -> None:
+        """Refuse a frame that is too large to be decoded as a plain sparse matrix."""
+        if self.n > limits.SPARSE_BITS or self.edge_count > limits.SPARSE_ONES:
+            raise InputError(
+                f"a frame of {self.n:,} bits and {self.edge_count:,} ones is past the limits of "
+                f"{limits.SPARSE_BITS:,} and {limits.SPARSE_ONES:,} for flooding, and for a large "
+                "or banded matrix: use a shorter one"
+            )
+
+    @cached_property
+    def table(self) -> NDArray[np.int64]:
+        """`edges` as an array of shape (circulants, 4), which is read-only."""
+        table = np.fromiter(chain.from_iterable(self.edges), np.int64).reshape(-1, 4)
+        table.flags.writeable = False
+        return table
+
+    @property
+    def large(self) -> bool:
+        """Whether this block code has too many blocks for a core or for exact density evolution."""
+        return max(self.rows, self.columns) > limits.BLOCKS or len(self.edges) > limits.CIRCULANTS
+
+    @property
+    def adapted(self) -> bool:
+        """Whether `shorten` or `puncture` changes the rate."""
+        return bool(self.shorten or self.puncture)
+
+    @cached_property
+    def row_ends(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The first and the last block column of each block row."""
+        row, column = self.table[:, 0], self.table[:, 1]
+        starts = np.searchsorted(row, np.arange(self.rows + 1))
+        return column[starts[:-1]], column[starts[1:] - 1]
+
+    @cached_property
+    def geometry(self) -> Geometry:
+        """The positions of this chain, or those of the `band`."""
+        if not self.band:
+            return Geometry(self.length, self.width, self.position_bits, self.check_positions)
+        first, last = (end // self.band for end in self.row_ends)
+        length, width = -(-self.columns // self.band), int((last - first).max()) + 1
+        return Geometry(length, width, self.band * self.lift, length + width - 1)
+
+    @cached_property
+    def row_positions(self) -> NDArray[np.int64]:
+        """The check position of each block row of a banded code: that of its last bit.
+
+        Rows that end in the last position come w - 1 after their first bit, as a chain's do.
+        """
+        first, last = (end // self.band for end in self.row_ends)
+        length, width, *_ = self.geometry
+        return np.where(last == length - 1, first + width - 1, last)
+
     @cached_property
     def width(self) -> int:
         """The coupling width w."""
-        return 1 + max(edge.delay for edge in self.edges)
+        return 1 + int(self.table[:, 2].max())
 
     @property
     def position_bits(self) -> int:
@@ -124,7 +248,7 @@ class Code:
 
     @property
     def transmitted(self) -> int:
-        """Code bits of a frame that cross the channel."""
+        """Code bits of a frame outside the punctured columns, before `shorten` and `puncture`."""
         return self.length * (self.columns - len(self.punctured)) * self.lift
 
     @property
@@ -140,7 +264,7 @@ class Code:
     @cached_property
     def variable_degree(self) -> int:
         """The largest number of checks on one bit."""
-        return max(Counter(edge.column for edge in self.edges).values())
+        return int(np.bincount(self.table[:, 1]).max())
 
     @cached_property
     def layers(self) -> tuple[Layer, ...]:

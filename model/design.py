@@ -6,7 +6,7 @@ from typing import Self
 
 from . import limits
 from .arithmetic import Arithmetic
-from .code import Code
+from .code import Code, Geometry
 from .errors import InputError, require_integer
 from .schedule import Schedule
 
@@ -33,12 +33,14 @@ class Design:
 
     def __post_init__(self) -> None:
         check_lanes(self.lanes, self.code.lift)
-        check_window(self.schedule.window, self.chain.width)
-        if self.schedule.iterated < self.chain.width:
+        check_window(self.schedule.window, self.geometry.width)
+        if self.schedule.iterated < self.geometry.width:
             raise InputError(
                 f"window {self.schedule.window} less its cleanup is shorter than the coupling "
-                f"width {self.chain.width}: use at least {self.chain.width + 1}"
+                f"width {self.geometry.width}: use at least {self.geometry.width + 1}"
             )
+        if self.schedule.flooding:
+            self.code.require_sparse_size()
 
     @cached_property
     def chain(self) -> Code:
@@ -49,9 +51,42 @@ class Design:
         return self.code.unrolled() if self.code.tail_biting else self.code
 
     @property
+    def geometry(self) -> Geometry:
+        """The positions that the window slides over."""
+        return self.chain.geometry
+
+    @property
+    def model_only(self) -> str:
+        """Why there is no core for this design, and what to change; empty if there is one."""
+        code = self.code
+        if code.large:
+            return (
+                f"its matrix has {code.columns:,} block columns of size {code.lift} and "
+                f"{len(code.edges):,} circulants, and the limits are {limits.BLOCKS:,} and "
+                f"{limits.CIRCULANTS:,}: use a quasi-cyclic code"
+            )
+        if code.band:
+            return (
+                "its positions differ from each other, and a core repeats one: use a "
+                "time-invariant chain, or --position-bits 0 to decode it as one block"
+            )
+        if code.adapted:
+            return (
+                f"it is {'shortened' if code.shorten else 'punctured'} bit by bit: drop --shorten "
+                "and --puncture, and give the decoder the largest LLR for a known bit, or 0 for "
+                "one that is not sent"
+            )
+        return "its schedule is not layered: drop --flooding" * self.schedule.flooding
+
+    def require_core(self, what: str = "core") -> None:
+        """Refuse a design that only the model can run. `what` names the thing that it lacks."""
+        if self.model_only:
+            raise InputError(f"there is no {what} for {self.name}, as {self.model_only}")
+
+    @property
     def steps(self) -> int:
         """Window positions from sliding in to sliding out."""
-        return self.chain.check_positions + self.schedule.window - 1
+        return self.geometry.check_positions + self.schedule.window - 1
 
     @property
     def own_steps(self) -> slice:

@@ -12,6 +12,16 @@ BLOCKS = 4_096
 """Block rows, and block columns, of one position."""
 CIRCULANTS = 32_768
 """Circulants of one position."""
+SPARSE_BITS = 2**22
+"""Columns of a matrix that is past `BLOCKS` or `CIRCULANTS`, is banded, or is flooded."""
+SPARSE_ONES = 2**24
+"""The ones of such a matrix."""
+SPARSE_CIRCULANTS = 2**22
+"""Its circulants, or its ones if it is not quasi-cyclic."""
+ENCODER_GAP = 2**14
+"""Checks of a large matrix that its encoder must solve as a dense system."""
+ADAPTED_BITS = 2**26
+"""Code bits of a frame that is shortened, or punctured bit by bit."""
 FRAME_BITS = 2**30
 WORD_BITS = 8
 """Width of a message, and of a channel LLR."""
@@ -31,7 +41,7 @@ ENCODER_BITS = 2**22
 """A transmitter's program, and again its memory of code bits."""
 POINTS = 1_000
 """Operating points of one command."""
-DESIGN_FILE_BYTES = 2**22
+DESIGN_FILE_BYTES = 2**25
 MATRIX_FILE_BYTES = 2**29
 MATRIX_ONES = 2**24
 """Ones in a sparse matrix file, and its rows and columns."""

@@ -50,6 +50,15 @@ class Schedule:
     refill
         Iterations that each step gives back to the budget, which never grows past `budget`; a
         multiple of 1/16. Any n steps of a frame then run at most n (1 + refill) + budget.
+    flooding
+        Run the window of Schmalen, Aref and Jardel instead, which no core does. Step t works on the
+        W variable positions that end at t - w + 1. An iteration computes all messages to them from
+        the posteriors that the iteration began with.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or would have no effect.
     """
 
     window: int = 8
@@ -59,6 +68,7 @@ class Schedule:
     stop: StopRule = "two-oldest"
     cleanup: bool = False
     refill: float = 0.0
+    flooding: bool = False
 
     def __post_init__(self) -> None:
         require_integer("window", self.window, 1, limits.WINDOW)
@@ -81,6 +91,10 @@ class Schedule:
             raise InputError(
                 f"refill {self.refill:g} has no budget to fill: "
                 "add --adaptive --budget N or drop it"
+            )
+        if self.cleanup and self.flooding:
+            raise InputError(
+                "a flooding window has no cleanup: add --no-cleanup or drop --flooding"
             )
         if self.cleanup and self.window == 1:
             raise InputError(
@@ -115,6 +129,6 @@ class Schedule:
 
     @property
     def settings(self) -> dict[str, Any]:
-        """The fields by name, less `stop`, `cleanup` and `refill` at their defaults."""
-        unused = {("stop", Schedule.stop), ("cleanup", False), ("refill", 0)}
+        """The fields by name, less those from `stop` on that are at their defaults."""
+        unused = {("stop", Schedule.stop), ("cleanup", False), ("refill", 0), ("flooding", False)}
         return {key: value for key, value in asdict(self).items() if (key, value) not in unused}

@@ -86,6 +86,8 @@ MOVES = {
     "hw.window": "hw.decoder.window",
     "hw.words": "hw.blocks.words",
     "model.codes.packed:Function": "model.system.jit",
+    "model.decoder.kernel:MinSum": "model.decoder.rules",
+    "model.decoder.kernel:SumProduct": "model.decoder.rules",
     "model.density.bracket": "model.density.search",
     "model.density.ensemble": "model.density.ensembles.ensemble",
     "model.density.erasure": "model.density.ensembles.erasure",

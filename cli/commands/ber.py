@@ -26,7 +26,7 @@ from ..options.runs import (
     check_outputs,
     note_how_to_resume,
 )
-from ..output import emit, note, progress, show, warn
+from ..output import emit, note, progress, show
 from ..views.error_rate_files import status_line, with_threshold, write_curve
 from ..views.error_rate_tables import curve_tables
 
@@ -86,15 +86,13 @@ def command(
     from ...sim.montecarlo.experiment import Experiment
     from ...sim.montecarlo.simulation import Interrupted, failing_llrs, simulate
 
-    channels, outputs = points.channels(), outputs or []
+    channels, outputs = points.channels(rate=design.code_rate), outputs or []
     if burst is None and burst_start is not None:
         raise InputError(f"--burst-start {burst_start} has no burst to start: add --burst BITS")
     results, kept = [*outputs, *filter(None, [save_failures])], checkpoint is not None
     checkpoint = check_outputs(outputs, save_failures, checkpoint)
 
-    decoder, rule = choose_decoder(design, floating, offset)
-    if decoder.for_erasures and channels[0].kind == "awgn" and not rule:
-        warn(f"{decoder.name} has 2-bit inputs, made for erasures: it loses much on AWGN")
+    decoder, rule = choose_decoder(design, floating, offset, channels[0].kind)
     seed = (design.seed or 0) if noise_seed is None else noise_seed
     erased = None if burst is None else Burst(burst, burst_start)
     resumed = checkpoint is not None and checkpoint.exists()

@@ -91,7 +91,9 @@ def command(
       scwave build small --link --crc
     """
     framing.check(link)
-    channels, decoder = points.channels(default=()), design.make()
+    channels, decoder = points.channels((), design.code_rate), design.make()
+    decoder.require_core()
+    design.advise(decoder, channels[0].kind if channels else None)
     whole = framing.make(decoder) if link else None
 
     from ...fpga import find_device, vendor_scripts

@@ -29,6 +29,10 @@ def command(
         ),
     ] = None,
     as_json: Json = False,
+    sent: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Write the columns of the transmitted bits, in the same way."),
+    ] = None,
 ) -> None:
     """Describe the lifted, terminated code, and export it.
 
@@ -39,24 +43,27 @@ def command(
       scwave code --protograph 5,1,1 --lift 256 --export mine.toml
     """
     as_design = export is not None and export.suffix.lower() == ".toml"
-    if information is not None:
-        formats.check_frames_path(information)
+    for path in filter(None, (information, sent)):
+        formats.check_frames_path(path)
     made = design.make(tune=as_design)
     code = made.code
     if export is not None and not as_design:
         formats.check_export(code, export)
     with progress("Finding rank and girth"):
         encoder, girth = codes.encoder_for(code), codes.girth(code)
-    outputs = [path for path in (export, information) if path is not None]
+    outputs = [path for path in (export, information, sent) if path is not None]
     with progress("Writing"), atomic_paths(outputs) as scratches:
         if as_design:
             save_design(made, scratches[0])
         elif export is not None:
             formats.write_matrix(code, scratches[0])
         if information is not None:
-            formats.write_frames(scratches[-1], encoder.information)
+            formats.write_frames(scratches[export is not None], encoder.information)
+        if sent is not None:
+            formats.write_frames(scratches[-1], encoder.sent)
 
     checks = code.check_positions * code.rows * code.lift
+    rank, geometry = code.n - encoder.k - len(encoder.shortened), code.geometry
     bit_degrees, check_degrees = codes.degree_counts(code)
     protograph = None if code.protograph is None else str(code.protograph)
     data = {
@@ -67,14 +74,16 @@ def command(
         "girth": girth,
         "lift": code.lift,
         "design_rate": codes.design_rate(code),
-        "transmitted": code.transmitted,
+        "transmitted": encoder.transmitted,
+        "shortened_bits": len(encoder.shortened),
+        "punctured_bits": code.n - encoder.transmitted - len(encoder.shortened),
         "checks": checks,
-        "rank": code.n - encoder.k,
+        "rank": rank,
         "protograph": protograph,
-        "length": code.length,
-        "width": code.width,
+        "length": geometry.length,
+        "width": geometry.width,
         "tail_biting": code.tail_biting,
-        "position_bits": code.position_bits,
+        "position_bits": geometry.position_bits,
         "block_rows": code.rows,
         "block_columns": code.columns,
         "punctured": code.punctured,
@@ -82,29 +91,36 @@ def command(
         "check_degrees": check_degrees,
         "export": export,
         "information": information,
+        "sent": sent,
     }
     lines = {
         "Protograph": protograph,
         "Form": _form(code),
         "Lift Z": code.lift,
-        "Position": f"M = {code.position_bits:,} bits, in {code.rows} x {code.columns} blocks",
+        "Position": f"M = {geometry.position_bits:,} bits"
+        + f", in {code.rows:,} x {code.columns:,} blocks" * (not code.band),
         "Variable degrees": _degrees(bit_degrees),
         "Check degrees": _degrees(check_degrees),
         "Code bits n": code.n,
-        "Transmitted bits": code.transmitted if code.punctured else None,
-        "Checks": f"{checks:,}, of rank {code.n - encoder.k:,}",
+        "Transmitted bits": encoder.transmitted if encoder.transmitted < code.n else None,
+        "Shortened bits": len(encoder.shortened) or None,
+        "Checks": f"{checks:,}, of rank {rank:,}",
         "Information bits k": encoder.k,
         "Rate": f"{encoder.rate:.5g} (design rate {codes.design_rate(code):.5g})",
         "Edges": code.edge_count,
         "Girth": girth or "no cycles",
         "Exported to": export,
         "Information columns in": information,
+        "Transmitted columns in": sent,
     }
     shown = {name: value for name, value in lines.items() if value is not None}
     emit(data, as_json, facts(shown, title=f"Code of {made.name}"))
 
 
 def _form(code: Code) -> str:
+    if code.band:
+        length, width, *_ = code.geometry
+        return f"chain whose positions differ, L = {length:,}, w = {width}"
     if code.width == 1:
         return "block code" if code.length == 1 else f"{code.length:,} uncoupled blocks"
     ends = "tail-biting" if code.tail_biting else "terminated"

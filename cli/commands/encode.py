@@ -21,6 +21,9 @@ def command(
         Option("-o", "--output", metavar="OUT", help="Codewords (frames, n): .npy, .txt or .csv."),
     ],
     as_json: Json = False,
+    sent_bits: Annotated[
+        bool, Option("--sent-bits", help="Leave out the punctured and the shortened bits.")
+    ] = False,
 ) -> None:
     """Encode information bits into codewords.
 
@@ -46,7 +49,9 @@ def command(
                 f"{frames:,} codewords of {code.n:,} bits are past the limit of "
                 f"{limits.FRAME_FILE_BYTES:,} bits in one file: split {source}"
             )
-        formats.write_frames(output, encoder.encode(message))
+        formats.write_frames(
+            output, encoder.encode(message)[:, encoder.sent if sent_bits else slice(None)]
+        )
     emit(
         {"frames": frames, "k": encoder.k, "n": code.n, "output": output},
         as_json,

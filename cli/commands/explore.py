@@ -1,14 +1,13 @@
 """`scwave explore`."""
 
 from dataclasses import dataclass
-from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ...model import InputError, design_text
-from ...model.config.notation import parse_numbers
+from ...model.config.notation import parse_numbers, parse_rate
 from ...model.system.files import write_all
 from ...model.system.guard import Guard
 from ..options.design import DesignOptions
@@ -141,12 +140,9 @@ def command(
       scwave explore --rate 1/2 --ebn0 2 --ber 1e-15 --throughput 100
       scwave explore --rate 3/4 --erasure 0.2 --latency 50 --target XC7A35T
     """
-    channels = points.channels()
-    if len(channels) > 1:
-        raise InputError(f"explore takes one operating point, not {len(channels)}: give the worst")
     if ber is not None and fer != 0.01:
         raise InputError(f"--fer {fer:g} has no effect with --ber: give one of them")
-    wanted = None if rate is None else _rate(rate)
+    wanted = None if rate is None else parse_rate(rate)
     # A folder without a ledger may hold the plot of a search that its design files tell of.
     searched = any(output.glob("dv*-z*-l*-w*-p*.toml"))
     guard = Guard(output, {_PLOT: b"Matplotlib"} if searched else {}, ".scwave-explore.json")
@@ -159,6 +155,9 @@ def command(
     if wanted is None:
         _, rows, columns = where.protographs[0].array.shape if where.protographs else (0, 1, 2)
         wanted = 1 - rows / columns
+    channels = points.channels(rate=lambda: wanted)
+    if len(channels) > 1:
+        raise InputError(f"explore takes one operating point, not {len(channels)}: give the worst")
     given = zip((luts, flip_flops, block_rams), device.capacity, strict=True)
     luts, flip_flops, block_rams = (
         whole if own is None else min(own, whole) for own, whole in given
@@ -197,14 +196,6 @@ def command(
     emit(summary(found, device, files, plot), as_json, *describe(found, device, files, plot))
     if found.obstacle:
         raise typer.Exit(1)
-
-
-def _rate(text: str) -> float:
-    try:
-        over, slash, under = text.partition("/")
-        return float(Fraction(int(over), int(under)) if slash else text)
-    except (ValueError, ZeroDivisionError, OverflowError):
-        raise InputError(f"rate {text!r} is not a number: write it as 1/2 or 0.5") from None
 
 
 def _whole_numbers(name: str, text: str | None) -> tuple[int, ...]:

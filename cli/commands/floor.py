@@ -1,16 +1,17 @@
 """`scwave floor`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
-from ...model.channel import Kind
+from ...model.channel import Family
 from ...model.formats import write_frames
 from ...model.system.files import atomic_paths
 from ..options.design import DesignOptions
 from ..options.groups import Json
-from ..options.points import PointOptions
+from ..options.points import PointOptions, channel_kind
 from ..options.runs import (
     CheckpointPath,
     NoiseSeed,
@@ -33,7 +34,7 @@ def command(
         float | None, Option(metavar="RATE", help="Find the worst channel that reaches this BER.")
     ] = None,
     channel: Annotated[
-        Kind | None,
+        Family | None,
         Option(metavar="awgn|bsc|bec", help="For --ber (default: bec for erasures, else awgn)."),
     ] = None,
     effort: Annotated[
@@ -61,9 +62,15 @@ def command(
       scwave floor reference --ber 1e-15 -o floor.json -o floor.png
       scwave floor small --ebn0 4 --save-failures failures.npy
     """
-    channels, outputs, kept = points.channels(default=()), outputs or [], checkpoint is not None
+    kind = channel_kind(channel, points.modulation)
+    if ber is not None and not any((points.ebn0, points.esn0, points.erasure, points.crossover)):
+        points = replace(points, modulation=None)
+    channels = points.channels((), design.code_rate)
+    outputs, kept = outputs or [], checkpoint is not None
     checkpoint = check_outputs(outputs, save_failures, checkpoint)
     decoder, results = design.make(), list(outputs)
+    decoder.require_core("floor estimate")
+    design.advise(decoder, channels[0].kind if channels else kind)
 
     from ...sim import floor, floor_failures
     from ...sim.rare.failures import check_failures_size
@@ -82,7 +89,7 @@ def command(
                 decoder,
                 channels,
                 ber=ber,
-                kind=channel,
+                kind=kind,
                 effort=effort,
                 seed=(design.seed or 0) if noise_seed is None else noise_seed,
                 workers=workers,

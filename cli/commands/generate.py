@@ -44,6 +44,8 @@ def command(
     scripts = vendor_scripts(name, link)
     framing.check(link)
     decoder = design.make()
+    decoder.require_core()
+    design.advise(decoder)
     whole = framing.make(decoder) if link else None
     with progress("Generating"):
         made = generate(whole or decoder, output, name, clock_mhz=clock_mhz, extra_files=scripts)

@@ -83,7 +83,7 @@ def command(
     data: dict[str, Any] = {"threshold": best.threshold.value}
     if isinstance(best.ensemble, Protograph):
         data["protograph"] = best.ensemble.triple
-    else:
+    elif isinstance(best.ensemble, density.RandomEnsemble):
         couplings = best.ensemble.couplings
         data |= {"coupling": couplings if len(couplings) > 1 else couplings[0]}
     data |= ensemble_data(best.ensemble, length)

@@ -18,6 +18,7 @@ from ..options.ensemble import (
     choose_subject,
     given,
     refuse_unused,
+    schedule_name,
     warn_if_backward,
 )
 from ..options.groups import Json
@@ -69,9 +70,9 @@ def command(
       scwave speed --degrees 5,10 --coupling 0.35,0.65 --erasure 0.48 --profile 450 --plot wave.png
       scwave speed reference --ebn0 1.2:1.6:0.2
     """
-    channels = points.channels()
-    kind, label = channels[0].kind, LABELS[channels[0].kind]
     subject = choose_subject(design, degrees, slide_in, cap)
+    channels = points.channels(rate=subject.rate if subject else design.code_rate)
+    kind, label = channels[0].kind, LABELS[channels[0].kind]
     if plot and plot.suffix.lower() not in PLOTS:
         raise InputError(f"--plot {plot} has no known picture format: end it in .png, .svg or .pdf")
     if subject is None or subject.window or kind != "bec":
@@ -79,10 +80,12 @@ def command(
     if subject is None:
         refuse_unused({"--distance": distance}, "is for an ensemble: drop it, or drop DESIGN")
         decoder = design.make()
+        design.advise(decoder, kind)
         data: dict[str, Any] = {"design": decoder.name, "window": decoder.schedule.window}
         head = {
             "Design": decoder.name,
-            "Decoder": f"quantized, layered window with W = {decoder.schedule.window}",
+            "Decoder": f"quantized, {schedule_name(decoder)} window "
+            f"with W = {decoder.schedule.window}",
         }
     else:
         refuse_unused({"--target": target}, "is for a design's decoder: name a DESIGN")

@@ -54,7 +54,7 @@ def command(
     from ...hw.tester.protocol import BAUD
     from ...sim import Interrupted, run_tester
 
-    channels, outputs = points.channels(), outputs or []
+    channels, outputs = points.channels(rate=design.code_rate), outputs or []
     check_outputs(outputs, None, None)
     link, interrupt = framing.make(design.make()), None
     try:

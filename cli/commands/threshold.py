@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from ...model import Channel, Design, Protograph
-from ...model.channel import Kind
+from ...model.channel import Family, Kind, is_gaussian, unmodulated
 from ..options.design import DesignOptions
 from ..options.ensemble import (
     Cap,
@@ -17,9 +17,11 @@ from ..options.ensemble import (
     choose_subject,
     given,
     refuse_unused,
+    schedule_name,
     warn_if_backward,
 )
 from ..options.groups import Json
+from ..options.points import Modulation, channel_kind
 from ..output import emit, facts, progress, table
 
 _DECIMALS = {"awgn": 3, "bec": 4, "bsc": 5}
@@ -29,7 +31,7 @@ def command(
     design: DesignOptions,
     degrees: Degrees = None,
     channel: Annotated[
-        Kind | None,
+        Family | None,
         Option(
             metavar="bec|bsc|awgn",
             help="Default: bec for an ensemble or an erasure decoder, else awgn.",
@@ -47,6 +49,7 @@ def command(
     slide_in: SlideIn = True,
     cap: Cap = None,
     as_json: Json = False,
+    modulation: Modulation = None,
 ) -> None:
     """Find the worst channel that still decodes, by density evolution.
 
@@ -61,9 +64,11 @@ def command(
       scwave threshold reference --channel awgn --gap
     """
     subject = choose_subject(design, degrees, slide_in, cap)
+    asked = channel_kind(channel, modulation)
     if subject is None:
         decoder = design.make()
-        kind = channel or ("bec" if decoder.for_erasures else "awgn")
+        kind = asked or ("bec" if decoder.for_erasures else "awgn")
+        design.advise(decoder, kind)
         _of_design(decoder, kind, gap, given(target=target), tolerance, as_json)
         return
     refuse_unused(
@@ -71,10 +76,10 @@ def command(
         "is for a design's decoder: name a DESIGN, such as reference",
     )
     with progress("Searching for the threshold"):
-        if channel in (None, "bec"):
+        if asked in (None, "bec"):
             data, rows = _on_erasures(subject, tolerance, cap)
         else:
-            data, rows = _on_noise(subject, channel or "awgn", tolerance, cap)
+            data, rows = _on_noise(subject, asked or "awgn", tolerance, cap)
     data |= subject.data() | {"runs_backward": warn_if_backward(subject.ensemble)}
     head = {
         "Ensemble": f"{subject.ensemble}, L = {subject.length:,}",
@@ -105,6 +110,8 @@ def _on_erasures(
         success = "every bit's erasure probability goes to 0"
     if isinstance(ensemble, Protograph):
         regular = (ensemble.triple[0], 2 * ensemble.triple[0]) if ensemble.triple else None
+    elif isinstance(ensemble, density.PuncturedEnsemble):
+        regular = None
     else:
         regular = ensemble.variable_degree, ensemble.check_degree
     if regular and regular[0] > 1:
@@ -178,7 +185,7 @@ def _of_design(
         }
         data["gap"] = {name: lost for name, (_, _, lost) in steps.items() if lost is not None}
         data |= {"capacity": gap.capacity, "ideal": gap.ideal, "windowed": gap.windowed}
-        unit, digits = (" (dB)", 3) if kind == "awgn" else ("", 4)
+        unit, digits = (" (dB)", 3) if is_gaussian(kind) else ("", 4)
         parts = table(
             ["", f"Threshold{unit}", f"Loss{unit}"],
             [
@@ -188,11 +195,11 @@ def _of_design(
             "Gap to capacity",
         )
     schedule = design.schedule
-    data |= {"design": design.name, "length": design.code.length, "rate": rate}
+    data |= {"design": design.name, "length": design.code.geometry.length, "rate": rate}
     data |= {"window": schedule.window, "iterations": schedule.iterations}
     head = {
-        "Design": f"{design.name}, L = {design.code.length:,}",
-        "Decoder": f"quantized, layered window with W = {schedule.window}, "
+        "Design": f"{design.name}, L = {design.code.geometry.length:,}",
+        "Decoder": f"quantized, {schedule_name(design)} window with W = {schedule.window}, "
         f"I {'≤' if schedule.adaptive else '='} {schedule.iterations}",
         "Rate": rate,
     }
@@ -203,11 +210,11 @@ def _point(
     point: Channel, rate: float, target: float, capped: bool
 ) -> tuple[dict[str, Any], dict[str, object]]:
     data = {"threshold": point.value, "channel": point.kind, "target": target, "capped": capped}
-    tiny = point.kind != "awgn" and point.value < 1e-3
-    text = str(point) if tiny else f"{point:.{_DECIMALS[point.kind]}f}"
-    if point.kind == "awgn":
-        data["sigma"] = point.sigma(rate)
-        text += f", σ = {point.sigma(rate):.4f}"
+    tiny = not is_gaussian(point.kind) and point.value < 1e-3
+    text = str(point) if tiny else f"{point:.{_DECIMALS[unmodulated(point.kind)]}f}"
+    if is_gaussian(point.kind):
+        data |= {"sigma": point.sigma(rate), "esn0": point.esn0(rate)}
+        text += f", Es/N0 = {point.esn0(rate):.3f} dB, σ = {point.sigma(rate):.4f}"
     return data, {"Threshold": text, "Decoded means": f"error probability at most {target:g}"}
 
 

@@ -85,6 +85,7 @@ def command(
         )
 
     decoder = design.make()
+    decoder.require_core()
     options: dict[str, Any] = {"check_cycles": check_cycles, "corners": corners, "waves": trace}
     if ber_tester:
         run: Callable[..., Any] = partial(verify_tester, framing.make(decoder))
@@ -96,7 +97,7 @@ def command(
         run = partial(verify, decoder, top=top, replay=llrs, **options)
     with progress("Verifying", total=1) as bar:
         result = run(
-            points.channels(default=()),
+            points.channels((), design.code_rate),
             frames=frames,
             seed=noise_seed,
             simulator=simulator,

@@ -1,10 +1,12 @@
 """The choice between the bit-true decoder and a floating-point one, for `ber` and `decode`."""
 
-from typing import TYPE_CHECKING, Annotated, Literal
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Option
 
 from ...model import Design, InputError
+from ...model.channel import Kind
 from .design import DesignOptions
 
 if TYPE_CHECKING:
@@ -30,15 +32,20 @@ Offset = Annotated[
 
 
 def choose_decoder(
-    options: DesignOptions, rule: FloatingRule, offset: Offset
+    options: DesignOptions, rule: FloatingRule, offset: Offset, kind: Kind | None = None
 ) -> "tuple[Design, Floating | None]":
-    """The design, and the floating-point rule that replaces its arithmetic, if any."""
+    """The design, and the floating-point rule that replaces its arithmetic, if any.
+
+    An arithmetic that is costly on a channel of this `kind` gets a warning.
+    """
     from ...model.decoder import Floating
 
     if rule is None or rule == "unquantized":
-        design = options.make(
-            offset=int(offset) if offset is not None and offset % 1 == 0 else offset
-        )
+        steps: Any = int(offset) if offset is not None and offset % 1 == 0 else offset
+        options = replace(options, offset=steps)
+        design = options.make()
+        if not rule:
+            options.advise(design, kind)
         return design, Floating.like(design.arithmetic) if rule else None
     quantized = {"message_bits", "channel_bits", "llr_scale", "rule"}
     if unused := sorted(options.given().keys() & quantized):

@@ -1,14 +1,21 @@
 """DESIGN, and the flags that change it."""
 
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
-from ...model import Design, InputError, Protograph, make_design
+from ...model import PRESETS, Design, InputError, Protograph, make_design
+from ...model.channel import Kind
+from ...model.codes import encoder_for
 from ...model.config.notation import parse_components, parse_numbers, parse_protograph
+from ..output import progress, warn
 from .groups import OptionGroup, flag
+
+_ADVISED = {"protograph", "components", "matrix", "punctured", "puncture", "shorten", "rule"}
+_ADVISED |= {"message_bits", "channel_bits", "offset", "normalization", "llr_scale"}
 
 
 @dataclass(frozen=True)
@@ -31,7 +38,7 @@ class DesignOptions(OptionGroup):
         flag("ROWS", 'A component matrix, as "1 1; 0 2". Repeat for B0, B1, ...', "--component"),
     ] = None
     matrix: Annotated[
-        Path | None, flag("FILE", "Read the code from an alist, .qc, .mtx, .npz or shift table.")
+        Path | None, flag("FILE", "Read the code: alist, .qc, shift table, .mtx, .npz, .npy, .mat.")
     ] = None
     shift_direction: Annotated[
         Literal["right", "left"] | None,
@@ -89,6 +96,23 @@ class DesignOptions(OptionGroup):
     refill: Annotated[
         float | None, flag("N", "Iterations that each step gives back to the budget, as 0.75.")
     ] = None
+    position_bits: Annotated[
+        int | None, flag("M", "Bits in a position of a banded matrix; 0 to decode it as one block.")
+    ] = None
+    rate: Annotated[
+        str | None,
+        flag("RATE", "Keep the rows of a 5G or raptor-like matrix for this rate, as 1/2."),
+    ] = None
+    shorten: Annotated[
+        int | None, flag("N", "Information bits of each position that are known.")
+    ] = None
+    puncture: Annotated[
+        int | None, flag("N", "Parity bits of each position that are not sent.")
+    ] = None
+    flooding: Annotated[
+        bool | None,
+        flag("", "The paper's flooding window, in the model only.", "--flooding/--layered"),
+    ] = None
 
     def __post_init__(self) -> None:
         if self.sources and len(self.sources) > 1:
@@ -121,6 +145,25 @@ class DesignOptions(OptionGroup):
             flags["coupling"] = self.coupling[0]
         return make_design("reference" if self.source is None else self.source, **flags | changes)
 
+    def code_rate(self) -> float:
+        """Information bits per transmitted bit."""
+        return encoder_for(self.make(tune=False, normalization=None).code).rate
+
+    def advise(self, design: Design, kind: Kind | None = None) -> None:
+        """Warn if the arithmetic is costly on this channel, by default the design's own.
+
+        A preset's is known to suit it, as long as no flag changes that or the graph.
+        """
+        own: Kind = "bec" if design.for_erasures else "awgn"
+        preset = self.source is None or self.source in PRESETS
+        if preset and kind in (None, own) and not self.given().keys() & _ADVISED:
+            return
+        from ...model.density import arithmetic_advice
+
+        with progress("Checking the arithmetic"), suppress(InputError):  # Too large to analyse.
+            if advice := arithmetic_advice(design, kind or own):
+                warn(advice)
+
     def given_protograph(self) -> Protograph | None:
         """What --protograph or --component describes, without lifting it."""
         if self.protograph is not None and self.components:
@@ -140,6 +183,7 @@ class DesignOptions(OptionGroup):
             "tail_biting": "--terminated",
             "adaptive": "--fixed",
             "cleanup": "--no-cleanup",
+            "flooding": "--layered",
         }
         for name, value in self.given().items():
             option = "--component" if name == "components" else f"--{name.replace('_', '-')}"

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from ...model import InputError, Protograph
+from ...model import Design, InputError, Protograph
 from ...model.config.notation import parse_integers
 from ..output import warn
 from .design import DesignOptions
@@ -35,6 +35,7 @@ Target = Annotated[
 ]
 
 _ENSEMBLE_FLAGS = {"protograph", "components", "coupling", "length", "window", "iterations"}
+_ENSEMBLE_FLAGS |= {"punctured", "flooding"}
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,12 @@ class Subject:
         start = "sliding in" if self.slide_in else "starting on the first position"
         return "BP, flooding window with W = {}, I = {}, {}".format(*self.window, start)
 
+    def rate(self) -> float:
+        """The terminated chain's design rate."""
+        from ...model.density import design_rate
+
+        return design_rate(self.ensemble, self.length)
+
     def data(self) -> dict[str, Any]:
         """The JSON keys that describe it."""
         window, iterations = self.window or (None, None)
@@ -62,6 +69,11 @@ class Subject:
             "window": window,
             "iterations": iterations,
         }
+
+
+def schedule_name(design: Design) -> str:
+    """One word for how a design's window is updated."""
+    return "flooding" if design.schedule.flooding else "layered"
 
 
 def parse_degrees(text: str) -> tuple[int, int]:
@@ -91,6 +103,8 @@ def choose_subject(
             f"--{extra[0].replace('_', '-')} means nothing to ideal BP on an ensemble: "
             "drop it, or name a DESIGN, such as reference, to analyse that decoder"
         )
+    if options.flooding is False:
+        raise InputError("an ensemble is always flooded: drop --layered, or name a DESIGN")
     window = None
     if options.window is not None and options.iterations is not None:
         window = options.window, options.iterations
@@ -99,7 +113,9 @@ def choose_subject(
         raise InputError("an ensemble's window needs both --window and --iterations: add the other")
     elif not slide_in:
         raise InputError("--literal-start is where a window starts: add --window and --iterations")
-    ensemble: Ensemble
+    from ...model.density import PuncturedEnsemble, RandomEnsemble
+
+    ensemble: Protograph | RandomEnsemble
     if protograph is not None:
         refuse_unused(
             {"--degrees": degrees, "--coupling": options.coupling or None},
@@ -107,10 +123,10 @@ def choose_subject(
         )
         ensemble = protograph
     else:
-        from ...model.density import RandomEnsemble
-
         ensemble = RandomEnsemble.of(*parse_degrees(degrees or ""), *options.couplings())
-    return Subject(ensemble, 100 if options.length is None else options.length, window, slide_in)
+    punctured = parse_integers("--punctured", options.punctured or "")
+    whole = PuncturedEnsemble(ensemble, punctured) if punctured else ensemble
+    return Subject(whole, 100 if options.length is None else options.length, window, slide_in)
 
 
 def refuse_unused(flags: dict[str, object], reason: str) -> None:
@@ -127,6 +143,11 @@ def given(**keywords: Any) -> dict[str, Any]:
 
 def ensemble_flags(ensemble: "Ensemble") -> str:
     """The flags that name an ensemble."""
+    from ...model.density import PuncturedEnsemble
+
+    if isinstance(ensemble, PuncturedEnsemble):
+        punctured = ",".join(map(str, ensemble.punctured))
+        return f"{ensemble_flags(ensemble.ensemble)} --punctured {punctured}"
     if not isinstance(ensemble, Protograph):
         shares = (",".join(f"{share:.6g}" for share in each) for each in ensemble.couplings)
         degrees = f"--degrees {ensemble.variable_degree},{ensemble.check_degree}"

@@ -1,15 +1,36 @@
 """The flags that name operating points."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
-from typing import Annotated
+from typing import Annotated, Literal
 
 from ...model import Channel, InputError, limits
-from ...model.channel import LABELS
+from ...model.channel import Family, Kind
 from ...model.config.notation import parse_numbers
 from .groups import OptionGroup, flag
+
+_FAMILIES: dict[str, Family] = {
+    "ebn0": "awgn",
+    "esn0": "awgn",
+    "erasure": "bec",
+    "crossover": "bsc",
+}
+
+Modulation = Annotated[
+    Literal["bpsk", "qpsk", "16qam", "64qam"] | None,
+    flag("bpsk|qpsk|16qam|64qam", "On AWGN: Gray-mapped and bit-interleaved (default: bpsk)."),
+]
+
+
+def channel_kind(channel: Family | None, modulation: Modulation) -> Kind | None:
+    """What --channel and --modulation ask for; None if neither is given."""
+    if modulation and channel not in (None, "awgn"):
+        raise InputError(
+            f"--modulation {modulation} is for AWGN, not the {str(channel).upper()}: drop it"
+        )
+    return channel if modulation is None else "awgn" if modulation == "bpsk" else modulation
 
 
 @dataclass(frozen=True)
@@ -21,25 +42,39 @@ class PointOptions(OptionGroup):
     ] = None
     erasure: Annotated[list[str] | None, flag("EPS", "Erasure probabilities on the BEC.")] = None
     crossover: Annotated[list[str] | None, flag("P", "Crossover probabilities on the BSC.")] = None
+    esn0: Annotated[
+        list[str] | None, flag("DB", "Es/N0 of a symbol on AWGN, instead of --ebn0.", "--esn0")
+    ] = None
+    modulation: Modulation = None
 
-    def channels(self, default: Sequence[Channel] | None = None) -> list[Channel]:
-        """The points in the order given. With none given: `default`, or an error without one."""
-        kinds = {label.flag.removeprefix("--"): kind for kind, label in LABELS.items()}
-        used = [name for name in kinds if getattr(self, name)]
+    def channels(
+        self, default: Sequence[Channel] | None = None, rate: Callable[[], float] | None = None
+    ) -> list[Channel]:
+        """The points in the order given. With none given: `default`, or an error without one.
+
+        `rate` is called for --esn0, and gives the information bits per transmitted bit.
+        """
+        used = [name for name in _FAMILIES if getattr(self, name)]
         if len(used) > 1:
             raise InputError(f"--{used[0]} and --{used[1]} are different channels: give one")
-        if used:
-            values = parse_points(f"--{used[0]}", ",".join(getattr(self, used[0])))
-            return [Channel(kinds[used[0]], value) for value in values]
-        if default is None:
-            raise InputError(
-                "there is no operating point: add --ebn0 1.3, --erasure 0.45 or --crossover 0.1"
-            )
-        return list(default)
+        if not used:
+            if default is None or self.modulation:
+                others = "" if self.modulation else ", --erasure 0.45 or --crossover 0.1"
+                raise InputError(f"there is no operating point: add --ebn0 1.3{others}")
+            return list(default)
+        values = parse_points(f"--{used[0]}", ",".join(getattr(self, used[0])))
+        kind = channel_kind(_FAMILIES[used[0]], self.modulation) or "awgn"
+        if used[0] == "esn0":
+            if rate is None:
+                raise InputError("--esn0 needs a code's rate: give --ebn0")
+            above = Channel(kind, 0).esn0(rate())
+            values = [value - above for value in values]
+        return [Channel(kind, value) for value in values]
 
     def words(self) -> list[str]:
         """The arguments that name these points again."""
-        lists = {field.name: getattr(self, field.name) for field in fields(self)}
+        lists = {name: getattr(self, name) for name in _FAMILIES}
+        lists["modulation"] = self.modulation and [self.modulation]
         return [w for name, texts in lists.items() if texts for w in (f"--{name}", ",".join(texts))]
 
 

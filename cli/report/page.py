@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from ...gen.render import environment
 from ...model import Channel
+from ...model.channel import is_gaussian
 from ...model.density import TARGET
 from ...model.system.text import printable
 from ...sim.study.report import KIND, Report
@@ -112,7 +113,7 @@ def _facts(study: Study, settings: dict[str, Any]) -> dict[str, str]:
 
 def _tiles(report: Report) -> list[Tile]:
     study, own, cost = report.study, report.study.variants[0], report.costs[0]
-    symbol = "" if study.channel == "awgn" else f"{tables.SYMBOLS[study.channel]} = "
+    symbol = "" if is_gaussian(study.channel) else f"{tables.SYMBOLS[study.channel]} = "
     tiles = []
     if own.threshold is not None:
         detail = f"capacity: {tables.level(study, study.capacity)}"

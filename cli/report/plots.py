@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from ...model.channel import LABELS
+from ...model.channel import LABELS, is_gaussian
 from ...sim.study.report import KIND
 from ...sim.study.results import Study, Variant
 from ..views.style import BLUE, GREEN, GREY, ORANGE, blank, draw_rates, picture, plot_style
@@ -147,7 +147,7 @@ def gap_figure(study: Study) -> Figure | None:
     for (name, _, end, lost), color in zip(steps, (BLUE, BLUE, BLUE, GREEN), strict=False):
         bars = axes.barh(name.partition(":")[0], end - start, 0.6, start, color=color)
         bars[0].sticky_edges.x.clear()
-        place = max(start, end) if study.channel == "awgn" else min(start, end)
+        place = max(start, end) if is_gaussian(study.channel) else min(start, end)
         label: dict[str, Any] = {"textcoords": "offset points", "va": "center", "size": 9}
         axes.annotate(level(study, lost), (place, bars[0].get_center()[1]), (4, 0), **label)
         start = end
@@ -163,4 +163,4 @@ def gap_figure(study: Study) -> Figure | None:
 def _channel_axis(axes: Axes, study: Study) -> None:
     """Better channels are always to the right."""
     axes.set_xlabel(LABELS[study.channel].axis)
-    axes.xaxis.set_inverted(study.channel != "awgn")
+    axes.xaxis.set_inverted(not is_gaussian(study.channel))

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...model.channel import LABELS
+from ...model.channel import LABELS, is_gaussian
 from ...model.density.search import loss
 from ...sim.rare.results import Floor
 from ...sim.study.report import Cost, LinkReport, Report
@@ -30,7 +30,7 @@ def number(value: float | None, form: str = "#.3g") -> str:
 
 def level(study: Study, value: float | None) -> str:
     """A channel value, or a difference of two, with its unit."""
-    if value is not None and study.channel == "awgn":
+    if value is not None and is_gaussian(study.channel):
         return f"{value:.2f} dB"
     return number(value)
 

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ...model.channel import LABELS
+from ...model.channel import LABELS, MODULATIONS
 from ..output import facts, table
 
 if TYPE_CHECKING:
@@ -74,6 +74,7 @@ def _summary(curve: "Curve") -> "Table":
     words = "all-zero word" if curve.all_zero else "random codewords"
     lines = {
         "Code": f"n = {curve.n:,}, k = {curve.k:,}, rate {curve.rate:.4f}",
+        "Modulation": MODULATIONS.get(curve.points[0].channel),
         "Decoder": curve.decoder,
         "Frames": f"{words}, noise seed {curve.seed}",
         "Burst": curve.burst_length and f"{curve.burst_length:,} bits erased, {start}",

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...model.channel import LABELS
+from ...model.channel import LABELS, is_gaussian
 from ...sim.rare.results import PARTS, Floor
 from .style import BLUE, COLORS, GREY, blank, draw_rates, plot_style
 
@@ -47,7 +47,7 @@ def floor_figure(found: Floor) -> Figure:
     axes.set_ylim(max(min(*shown, found.target or 1) / 1e3, _LOWEST / 100), min(30 * max(shown), 1))
     edge = min((point.ber for point in counted), default=3) / 3
     axes.axhspan(axes.get_ylim()[0], edge, color=BLUE, alpha=0.06, label="nothing counted here")
-    axes.xaxis.set_inverted(kind != "awgn")
+    axes.xaxis.set_inverted(not is_gaussian(kind))
     axes.grid(True)
     figure.legend(loc="outside lower center", ncols=2)
     figure.suptitle(f"{found.name}: n = {found.n:,}, k = {found.k:,}", parse_math=False, size=10)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ...hw.link.ports import LLR_BITS, Flag
 from ...model import Channel, Link
+from ...model.channel import is_gaussian
 from ...model.codes import encoder_for
 from ..vectors import pack, resized
 
@@ -95,7 +96,7 @@ def received_llrs(
     from ...model.decoder import code_rate
     from ...model.decoder.noise import draw_llrs
 
-    rate = code_rate(link.design) if channel.kind == "awgn" else 1.0
+    rate = code_rate(link.design) if is_gaussian(channel.kind) else 1.0
     llrs = draw_llrs(link.design.arithmetic, channel, rate, link.encode(payload), rng)[0]
     return np.pad(llrs, (0, -len(llrs) % link.beat))
 

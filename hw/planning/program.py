@@ -50,6 +50,7 @@ class Program:
     """
 
     def __init__(self, design: Design) -> None:
+        design.require_core()
         code, schedule = design.chain, design.schedule
         self.design = design
         self.depth = code.lift // design.lanes

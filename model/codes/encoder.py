@@ -1,14 +1,18 @@
-"""A systematic encoder for any `Code`, in time and memory linear in its length."""
+"""A systematic encoder for any `Code`."""
 
 from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..code import Code
 from ..errors import InputError
-from .polynomials import Words
-from .stages import Stage, stages_of
+from .adaptation import Columns, adapted_bits, in_punctured_columns
+from .circulant import CirculantSolver
+
+if TYPE_CHECKING:
+    from .sparse import SparseSolver
 
 Bits = NDArray[np.uint8]
 Table = NDArray[np.int64]
@@ -17,39 +21,61 @@ Table = NDArray[np.int64]
 class Encoder:
     """Maps k information bits to the codeword that holds them at `information`.
 
-    Attributes
+    Parameters
     ----------
     code
         The code.
+
+    Attributes
+    ----------
     k
-        Information bits of a frame: n minus the rank of the parity-check matrix.
+        Information bits of a frame: n, less the rank of the parity-check matrix and the shortened
+        bits.
+    shortened, punctured
+        The columns that `Code.shorten` and `Code.puncture` take, in ascending order.
     stage_information
-        The information bits of each block column: a row for the last position, for the one before
-        it, and so on. The final row holds for all earlier positions. A ring is one position.
+        The information bits of each block column, before shortening: a row for the last position,
+        for the one before it, and so on. The final row holds for all earlier positions. A ring is
+        one position.
+
+    Raises
+    ------
+    InputError
+        If the code cannot spare the bits to be shortened or punctured, or a large matrix is too far
+        from triangular.
     """
 
     def __init__(self, code: Code) -> None:
         self.code = code
-        self._size = (code.lift + 63) // 64
-        stages, count, columns = stages_of(code), code.length, code.columns
-        if code.tail_biting:
-            count, columns = 1, code.length * code.columns
-        order = np.minimum(np.arange(count)[::-1], len(stages) - 1)
-        bounds = np.cumsum([0, *map(len, stages)])
-        bases = np.arange(count) * columns * self._size
-        self._steps = np.stack([bases, bounds[order], bounds[order + 1]], axis=1)
-        self._pivots, self._terms = _tables(stages, self._size)
-        free = np.full((len(stages), columns), code.lift, np.int32)
-        for counts, stage in zip(free, stages, strict=True):
-            for pivot in stage:
-                counts[pivot.column] = pivot.free
-        self.stage_information, self._free = free, free[order].ravel()
-        self.k = int(self._free.sum())
+        self._solver: CirculantSolver | SparseSolver
+        if code.large:
+            from . import sparse  # numba is slow to import.
+
+            self._solver = sparse.SparseSolver(code)
+        else:
+            self._solver = CirculantSolver(code)
+        self.stage_information = self._solver.stage_information
+        self.shortened = self.punctured = np.empty(0, np.intp)
+        if code.adapted:
+            self.shortened, self.punctured = adapted_bits(code, self._solver.information)
+        self.k = self._solver.k - len(self.shortened)
+
+    @property
+    def transmitted(self) -> int:
+        """Code bits of a frame that cross the channel."""
+        return self.code.transmitted - len(self.shortened) - len(self.punctured)
+
+    @cached_property
+    def sent(self) -> Columns:
+        """The columns that cross the channel, in ascending order."""
+        absent = in_punctured_columns(self.code)
+        absent[self.shortened] = absent[self.punctured] = True
+        return np.flatnonzero(~absent)
 
     @property
     def rate(self) -> float:
         """Information bits per transmitted bit."""
-        return self.k / self.code.transmitted
+        return self.k / self.transmitted
 
     @property
     def position_information(self) -> NDArray[np.int64]:
@@ -59,39 +85,52 @@ class Encoder:
     @property
     def block_information(self) -> NDArray[np.int64]:
         """The number of information bits in each block, as (positions, block columns)."""
-        return self._free.reshape(self.code.length, -1).astype(np.int64)
+        counts = self._solver.block_information
+        known = np.bincount(self.shortened // self.code.lift, minlength=counts.size)
+        return counts - known.reshape(counts.shape)
 
-    @cached_property
-    def information(self) -> NDArray[np.intp]:
+    @property
+    def information(self) -> Columns:
         """The columns that hold the information bits, in ascending order."""
-        columns = np.flatnonzero(np.arange(self.code.lift) < self._free[:, None])
-        columns.flags.writeable = False
-        return columns
+        columns = self._solver.information
+        return columns[self._kept] if len(self.shortened) else columns
 
     def encode(self, bits: ArrayLike) -> Bits:
-        """The codewords (frames, n) of information bits (frames, k)."""
+        """Encode information bits.
+
+        Parameters
+        ----------
+        bits
+            Zeros and ones, of shape (frames, k).
+
+        Returns
+        -------
+        numpy.ndarray
+            Codewords of shape (frames, n), with the bits that are not sent.
+
+        Raises
+        ------
+        InputError
+            If the shape is wrong, or a value is not a bit.
+        """
         message = self._checked(np.asarray(bits))
-        blocks = np.zeros((len(message), len(self._free), 8 * self._size), np.uint8)
-        for free, numbers, starts in self._groups:
-            runs = np.lib.stride_tricks.sliding_window_view(message, free, axis=1)[:, starts]
-            blocks[:, numbers, : (free + 7) // 8] = np.packbits(runs, axis=2, bitorder="little")
-        return self._complete(blocks.view(np.uint64))
+        if len(self.shortened):
+            whole = np.zeros((len(message), self._solver.k), np.uint8)
+            whole[:, self._kept] = message
+            message = whole
+        return self._solver.encode(message)
 
     def random_codewords(self, frames: int, rng: np.random.Generator) -> Bits:
         """Codewords (frames, n), each drawn uniformly from the whole code."""
-        blocks = rng.integers(2**64, size=(frames, len(self._free), self._size), dtype=np.uint64)
-        if padding := -self.code.lift % 64:
-            blocks[:, :, -1] >>= np.uint64(padding)
-        return self._complete(blocks)
+        if not len(self.shortened):
+            return self._solver.random_codewords(frames, rng)
+        packed = rng.integers(256, size=(frames, -(-self._solver.k // 8)), dtype=np.uint8)
+        return self._solver.encode(np.unpackbits(packed, axis=1, count=self._solver.k) & self._kept)
 
     @cached_property
-    def _groups(self) -> list[tuple[int, Table, Table]]:
-        """For each count of information bits: the blocks with it, and where those bits start."""
-        starts = np.cumsum(self._free) - self._free
-        return [
-            (int(free), np.flatnonzero(self._free == free), starts[self._free == free])
-            for free in np.unique(self._free[self._free > 0])
-        ]
+    def _kept(self) -> NDArray[np.bool_]:
+        """Which of the solver's information bits are not shortened."""
+        return ~np.isin(self._solver.information, self.shortened)
 
     def _checked(self, bits: NDArray[np.generic]) -> Bits:
         if bits.ndim != 2 or bits.shape[1] != self.k:
@@ -109,43 +148,8 @@ class Encoder:
             )
         return np.ascontiguousarray(ones).view(np.uint8)
 
-    def _complete(self, blocks: Words) -> Bits:
-        """Overwrite all but the information bits of (frames, blocks, words), and unpack them."""
-        from .packed import substitute
-
-        frames, lift = len(blocks), self.code.lift
-        # Zeros stand in for the positions before the first.
-        lead = (self.code.width - 1) * self.code.columns
-        padded = np.zeros((frames, lead + len(self._free), self._size), np.uint64)
-        padded[:, lead:] = blocks
-        rows = padded.reshape(frames, padded.shape[1] * self._size)
-        substitute(rows, lead * self._size, lift, self._steps, self._pivots, self._terms)
-        packed = padded[:, lead:].view(np.uint8)
-        bits = np.unpackbits(packed, axis=2, count=lift, bitorder="little")
-        return bits.reshape(frames, self.code.n)
-
 
 @lru_cache(maxsize=16)
 def encoder_for(code: Code) -> Encoder:
     """The encoder of `code`, built once."""
     return Encoder(code)
-
-
-def _tables(stages: list[Stage], size: int) -> tuple[Table, Table]:
-    """The pivots and terms that `packed.substitute` reads, for blocks of `size` words."""
-    pivots, parts, count = [], [np.zeros((0, 3), np.int64)], 0
-    for stage in stages:
-        for pivot in reversed(stage):
-            rest = {column: entry for column, entry in pivot.row.items() if column != pivot.column}
-            divisor, cofactor = (pivot.divisor, pivot.cofactor) if pivot.free else (0, 0)
-            bounds = [count]
-            for run in (rest, {0: pivot.scale}, {0: divisor}, {0: cofactor}):
-                packed = b"".join(entry.to_bytes(8 * size, "little") for entry in run.values())
-                words = np.frombuffer(packed, np.int64).reshape(len(run), size)
-                entries, places = np.nonzero(words)
-                sources = size * np.array(list(run), np.int64)[entries]
-                parts.append(np.stack([sources, places, words[entries, places]], axis=1))
-                count += len(places)
-                bounds.append(count)
-            pivots.append([size * pivot.column, pivot.free, *bounds])
-    return np.array(pivots, np.int64).reshape(-1, 7), np.concatenate(parts)

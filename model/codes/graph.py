@@ -15,6 +15,9 @@ from ..errors import InputError
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+_WALKS = 2**15
+"""The search for a cycle starts from as many bits at once as give about this many walks."""
+
 
 def parity_check_matrix(code: Code) -> "csr_array[np.uint8, tuple[int, int]]":
     """H, with the rows and columns that `Code` describes. Empty boundary checks stay as rows."""
@@ -25,7 +28,7 @@ def parity_check_matrix(code: Code) -> "csr_array[np.uint8, tuple[int, int]]":
         )
     from scipy.sparse import coo_array
 
-    row, column, delay, shift = np.array(code.edges, np.int32).T[:, :, None]
+    row, column, delay, shift = code.table.astype(np.int32).T[:, :, None]
     position = np.arange(code.length, dtype=np.int32)[:, None, None]
     offset = np.arange(code.lift, dtype=np.int32)
     checks = code.check_positions * code.rows * code.lift
@@ -48,7 +51,10 @@ def degree_counts(code: Code) -> tuple[dict[int, int], dict[int, int]]:
 
 def design_rate(code: Code) -> float:
     """Information per transmitted bit if the chain had no ends and no dependent checks."""
-    return (code.columns - code.rows) / (code.columns - len(code.punctured))
+    positions = code.geometry.length // code.length
+    known, unsent = (bits * positions / code.lift for bits in (code.shorten, code.puncture))
+    sent = code.columns - len(code.punctured) - known - unsent
+    return (code.columns - code.rows - known) / sent
 
 
 def girth(code: Code) -> int | None:
@@ -58,13 +64,15 @@ def girth(code: Code) -> int | None:
     first bit of a block column at position 0. From each such bit, walks that never turn back
     spread out until two of them meet.
     """
-    row, column, delay, shift = np.array(code.edges, np.int64).T
+    row, column, delay, shift = code.table.T
     outward = edges_by_node(column), row, delay, -shift
     inward = edges_by_node(row), column, -delay, shift
-    shortest = None
-    for root in range(code.columns):
-        node, position, offset, edge = np.array([[root], [0], [0], [-1]])
-        depth = 1
+    nodes, positions = max(code.rows, code.columns), code.length + code.width
+    shortest, first, count = None, 0, 1
+    while first < code.columns:
+        node = np.arange(first, min(first + count, code.columns))
+        root, position, offset, edge = node - first, 0 * node, 0 * node, 0 * node - 1
+        depth, widest = 1, count
         while len(node) and (shortest is None or 2 * depth < shortest):
             choices, ends, moves, turns = outward if depth % 2 else inward
             walk, choice = np.nonzero((choices[node] >= 0) & (choices[node] != edge[:, None]))
@@ -75,11 +83,12 @@ def girth(code: Code) -> int | None:
             elif depth % 2 == 0:
                 inside = (position >= 0) & (position < code.length)
                 walk, edge, position = walk[inside], edge[inside], position[inside]
-            node, offset = ends[edge], (offset[walk] + turns[edge]) % code.lift
-            reached = np.sort((position * limits.BLOCKS + node) * code.lift + offset)
+            root, node, offset = root[walk], ends[edge], (offset[walk] + turns[edge]) % code.lift
+            reached = np.sort(((root * positions + position) * nodes + node) * code.lift + offset)
             if (reached[1:] == reached[:-1]).any():
                 shortest = 2 * depth
-            depth += 1
+            depth, widest = depth + 1, max(widest, len(node))
+        first, count = first + count, max(min(2 * count, count * _WALKS // widest), 1)
     return shortest
 
 
@@ -118,3 +127,11 @@ def edges_by_node(nodes: NDArray[np.int64]) -> NDArray[np.int64]:
     table = np.full((len(degrees), degrees.max()), -1)
     table[np.arange(degrees.max()) < degrees[:, None]] = np.argsort(nodes, kind="stable")
     return table
+
+
+def ranks(keys: NDArray[np.int64]) -> NDArray[np.int64]:
+    """For each entry, how many earlier ones have the same key."""
+    order = np.argsort(keys, kind="stable")
+    found = np.empty_like(order)
+    found[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
+    return found

@@ -3,6 +3,7 @@
 import os
 import reprlib
 import tomllib
+import warnings
 from collections import Counter
 from pathlib import Path
 
@@ -14,12 +15,14 @@ from ..protograph import Protograph
 from ..system.files import write_text
 from ..system.records import check_format
 from ..system.text import decode_text, read_bytes, reading
+from .packing import pack_circulants
 from .presets import PRESETS
 from .settings import READERS, Settings, checked, suggestion
 
-FORMAT = 2
-_SINCE_2 = {"rule", "stop", "cleanup", "refill"}
-"""A design that needs none of these keys is written as format 1, which every release opens."""
+FORMAT = 3
+_SINCE = dict.fromkeys(("rule", "stop", "cleanup", "refill"), 2)
+_SINCE |= dict.fromkeys(("position_bits", "shorten", "puncture", "flooding"), 3)
+"""A design is written in the oldest format that has its keys, which the most releases open."""
 
 
 def design_settings(design: Design) -> Settings:
@@ -29,6 +32,11 @@ def design_settings(design: Design) -> Settings:
     if code.protograph and is_lift_of(code, code.protograph):
         triple = code.protograph.triple
         origin = {"protograph": triple} if triple else {"components": code.protograph.components}
+    rarer = {
+        "position_bits": code.band * code.lift,
+        "shorten": code.shorten,
+        "puncture": code.puncture,
+    }
     return {
         "name": design.name,
         **origin,
@@ -36,6 +44,7 @@ def design_settings(design: Design) -> Settings:
         "length": code.length,
         "tail_biting": code.tail_biting,
         "punctured": code.punctured,
+        **{key: value for key, value in rarer.items() if value},
         **design.schedule.settings,
         **design.arithmetic.settings,
         "lanes": design.lanes,
@@ -46,11 +55,14 @@ def design_settings(design: Design) -> Settings:
 def design_text(design: Design) -> str:
     """The design file's content."""
     settings = design_settings(design)
-    lines = ["# An scwave design.", f"format = {FORMAT if settings.keys() & _SINCE_2 else 1}"]
+    version = FORMAT if design.code.large else max(_SINCE.get(key, 1) for key in settings)
+    lines = ["# An scwave design.", f"format = {version}"]
     for key, value in settings.items():
         if key == "circulants":
             lines += ["", "# [block row, block column, delay, shift] for one position"]
-        if key in ("circulants", "components"):
+        if key == "circulants" and design.code.large:
+            lines += ["circulants = '''", pack_circulants(design.code) + "'''"]
+        elif key in ("circulants", "components"):
             lines += [f"{key} = [", *(f"    {_toml(item)}," for item in value), "]"]
         else:
             lines.append(f"{key} = {_toml(value)}")
@@ -77,7 +89,15 @@ def _toml(value: object) -> str:
 def read_settings(path: str | os.PathLike[str]) -> tuple[str, Settings]:
     """The preset that a design file starts from, and the keys that it sets."""
     with reading(path) as file:
-        table = _parse(decode_text(read_bytes(file, limits.DESIGN_FILE_BYTES)))
+        data = read_bytes(file, limits.DESIGN_FILE_BYTES)
+        table = _parse(text := decode_text(data, "cp1252"))
+        for key in ("name", "matrix") if text != decode_text(data) else ():
+            if not str(table.get(key, "")).isascii():
+                warnings.warn(
+                    f"{file} is not UTF-8, so its {key} is read in the Western code page, as "
+                    f"{reprlib.repr(table[key])}: if that is wrong, save it as UTF-8",
+                    stacklevel=2,
+                )
         check_format(table.pop("format", FORMAT), FORMAT, f"write format = {FORMAT}")
         if not table:
             raise InputError('the file sets nothing: add keys, such as protograph = "4,1,1"')
@@ -132,7 +152,7 @@ def listed_code(settings: Settings) -> Code:
         raise InputError(f"seed has no effect on listed circulants: remove it, or {again}")
     if "lift" not in settings:
         raise InputError("the circulants have no size: add lift = Z")
-    edges, lift = tuple(Edge(*item) for item in settings["circulants"]), settings["lift"]
+    edges, lift = tuple(map(Edge._make, settings["circulants"])), settings["lift"]
     if (shift := max(edge.shift for edge in edges)) >= lift:
         raise InputError(
             f"shift {shift} does not fit the lift {lift}: restore the lift, or {again}"

@@ -5,6 +5,7 @@ import warnings
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import fields, replace
+from functools import partial
 from pathlib import Path
 
 from .. import codes, formats, limits
@@ -13,6 +14,9 @@ from ..code import Code
 from ..codes.lifting import check_wiring
 from ..design import Design, check_lanes, check_window
 from ..errors import InputError
+from ..formats.band import looks_banded
+from ..formats.base_graph import at_rate, is_5g
+from ..formats.blocks import with_positions
 from ..min_star import usual_scale
 from ..protograph import Protograph
 from ..schedule import Schedule
@@ -21,15 +25,17 @@ from .presets import BLOCK_ITERATIONS, ERASURE_ARITHMETIC, PRESETS, RING_ITERATI
 from .settings import Settings, checked, suggestion
 
 _SPREADING = {"memory", "coupling"}
-_GRAPH = {"protograph", "matrix", "circulants", "punctured", *_SPREADING}
+_GRAPH = {"protograph", "matrix", "circulants", "punctured", "position_bits", "rate", *_SPREADING}
 _WIDTHS = {"message_bits", "channel_bits", "normalization", "rule"}
 _TUNED = {"offset", "llr_scale"}
 _TABLES = {"weights", "bounds"}
 _UNSET = {"tail_biting": False, "punctured": (), "adaptive": False, "budget": 0}
 _UNSET |= {"stop": "two-oldest", "cleanup": False, "refill": 0.0, "rule": "min-sum"}
+_UNSET |= {"flooding": False, "shorten": 0, "puncture": 0}
 _REFITS = (
     (_GRAPH - {"punctured"}, {"lanes", "window", "iterations", "length", "cleanup"}),
     ({"tail_biting"}, {"window", "iterations", "cleanup"}),
+    ({"flooding"}, {"cleanup"}),
     ({"lift", "wired_for"}, {"lanes"}),
 )
 """Keys whose change lets other, inherited keys give way."""
@@ -72,6 +78,11 @@ def make_design(
     cleanup: bool | None = None,
     wired_for: int | None = None,
     refill: float | None = None,
+    position_bits: int | None = None,
+    rate: float | str | None = None,
+    shorten: int | None = None,
+    puncture: int | None = None,
+    flooding: bool | None = None,
 ) -> Design:
     """The design that `source` names, with each argument that is not None put in.
 
@@ -126,7 +137,7 @@ class _Draft:
         if "circulants" in values:
             changed |= given.keys() & {"seed", "wired_for"}
         if given.keys() & {"matrix", "circulants"} or "protograph" in changed:
-            self._forget(_GRAPH | {"shift_direction"})
+            self._forget(_GRAPH | {"shift_direction", "shorten", "puncture"})
         elif "circulants" in values and changed & {"lift", "seed", "wired_for"}:
             if "protograph" in values:
                 self._forget({"circulants"})
@@ -190,7 +201,8 @@ def _finish(draft: _Draft, tune: bool) -> Design:
     Schedule(**_pacing(values))
     base = _base(values)
     memory = _memory(values, base)
-    width = base.width + memory
+    base = _shaped(draft, base, memory)
+    width = (base.geometry.width if isinstance(base, Code) else base.width) + memory
     ring = values.get("tail_biting", isinstance(base, Code) and base.tail_biting)
     length = _length(draft, base, width)
     schedule = _schedule(draft, width, ring)
@@ -210,7 +222,10 @@ def _finish(draft: _Draft, tune: bool) -> Design:
 
     def assemble(code: Code) -> Design:
         punctured = values.get("punctured", code.punctured)
-        code = replace(code, lift=lift, length=length, tail_biting=ring, punctured=punctured)
+        sizes = {"lift": lift, "length": length, "tail_biting": ring, "punctured": punctured}
+        sizes |= {key: values.get(key, 0) for key in ("shorten", "puncture")}
+        if any(getattr(code, key) != value for key, value in sizes.items()):
+            code = replace(code, **sizes)
         return Design(code, arithmetic, schedule, lanes, values["name"])
 
     if isinstance(base, Protograph):
@@ -218,6 +233,7 @@ def _finish(draft: _Draft, tune: bool) -> Design:
     design = assemble(_code(values, base, memory, lift))
     if not memory or "coupling" in values:
         _warn_if_backwards(design.code)
+    _warn_if_unlike(draft, design)
     free = draft.stale - ({"offset"} if arithmetic.rule == "min-star" else set())
     if tune and free and not design.for_erasures:
         design = replace(design, arithmetic=_tuned(design, draft))
@@ -257,6 +273,51 @@ def _base(values: Settings) -> Code | Protograph:
     return protograph
 
 
+def _shaped(draft: _Draft, base: Code | Protograph, memory: int) -> Code | Protograph:
+    """A given matrix with the rows for its `rate`, and with the positions that were asked for."""
+    values = draft.values
+    if isinstance(base, Protograph):
+        if given := values.keys() & {"position_bits", "rate"}:
+            raise InputError(f"{min(given)} is for a matrix: add --matrix FILE or drop it")
+        return base
+    if "rate" in values:
+        base = at_rate(
+            replace(base, punctured=values.get("punctured", base.punctured)), values["rate"]
+        )
+    if "position_bits" in values:
+        if memory or (base.width > 1 and "matrix" not in values):
+            raise InputError(
+                "position_bits divides a whole matrix, and this code is built from its positions: "
+                "drop it, or export the matrix and give that"
+            )
+        return with_positions(base, values["position_bits"])
+    if base.band and (memory or ("window" in draft.firm and values["window"] == 1)):
+        return replace(base, band=0)
+    return base
+
+
+def _warn_if_unlike(draft: _Draft, design: Design) -> None:
+    """Warn where the decoder is not what the matrix or the flags suggest."""
+    code, values, window = design.code, draft.values, design.schedule.window
+    warn = partial(warnings.warn, category=DesignWarning, stacklevel=4)
+    found = "matrix" in values and "position_bits" not in values and design.geometry.width == 1
+    if found and looks_banded(code):
+        cause = "the matrix is banded, but its positions cannot be found"
+        if window > 1:
+            raise InputError(f"{cause} for window {window} to slide over: add --position-bits N")
+        if "window" not in draft.firm:
+            warn(f"{cause}, so it is decoded as one block: add --position-bits N for a window")
+    elif window > 1 and design.geometry.width == 1:
+        warn(
+            f"window {window} has nothing to slide over in a block or tail-biting code, and only "
+            "multiplies its iterations: drop --window"
+        )
+    raptor = code.columns - code.rows in (10, 22) and "rate" in values
+    standard = raptor or is_5g((code.rows, code.columns), len(code.edges))
+    if standard and "matrix" in values and "punctured" not in values and not code.punctured:
+        warn("5G does not send a base graph's first two block columns: add --punctured 0,1")
+
+
 def _memory(values: Settings, base: Code | Protograph) -> int:
     shares = len(values.get("coupling", ()))
     memory: int = values.get("memory", max(shares - 1, 0))
@@ -275,6 +336,13 @@ def _memory(values: Settings, base: Code | Protograph) -> int:
 
 def _length(draft: _Draft, base: Code | Protograph, width: int) -> int:
     length: int = draft.values["length"]
+    if isinstance(base, Code) and base.band:
+        if "length" in draft.firm and length not in (1, base.geometry.length):
+            raise InputError(
+                f"length {length} does not fit a matrix of {base.geometry.length} positions that "
+                "differ from each other: drop --length"
+            )
+        return 1
     if "length" in draft.firm:
         return length
     if "matrix" in draft.values and isinstance(base, Code) and width == base.width:
@@ -296,13 +364,14 @@ def _schedule(draft: _Draft, width: int, ring: bool) -> Schedule:
         fitting = {"window": max(PRESETS["reference"]["window"], 3 * width)}
         if draft.was_block:
             fitting["iterations"] = PRESETS["reference"]["iterations"]
-    cleanup = values.get("cleanup", False)
+    flooding = values.get("flooding", False)
+    cleanup = values.get("cleanup", False) and (not flooding or "cleanup" in draft.firm)
     if cleanup and (ring or width == 1):
         if "cleanup" in draft.firm:
             raise InputError("cleanup has no effect on a block or tail-biting code: drop it")
         cleanup = False
     schedule = replace(
-        Schedule(window, iterations, **_pacing(values), cleanup=cleanup),
+        Schedule(window, iterations, **_pacing(values), cleanup=cleanup, flooding=flooding),
         **{key: value for key, value in fitting.items() if key not in draft.firm},  # type: ignore[arg-type]
     )
     check_window(schedule.window, 1 if ring else width)
@@ -339,6 +408,8 @@ def _warn_if_backwards(code: Code) -> None:
     Counting edges agrees with `density.runs_backward` on the elementary segments, and unlike it
     costs nothing.
     """
+    if code.width == 1:
+        return
     delays: dict[int, list[int]] = defaultdict(list)
     for edge in code.edges:
         delays[edge.column].append(edge.delay)

@@ -4,6 +4,7 @@ import math
 import re
 import reprlib
 from collections.abc import Sequence
+from fractions import Fraction
 from numbers import Integral, Real
 
 import numpy as np
@@ -41,6 +42,15 @@ def parse_integers(name: str, value: object) -> tuple[int, ...]:
                 "write whole numbers with commas or spaces between them"
             )
     return tuple(int(str(item)) for item in items)
+
+
+def parse_rate(text: str) -> float:
+    """A number from text such as "1/2" or "0.5"."""
+    try:
+        over, slash, under = text.partition("/")
+        return float(Fraction(int(over), int(under)) if slash else text)
+    except (ValueError, ZeroDivisionError, OverflowError):
+        raise InputError(f"rate {text!r} is not a number: write it as 1/2 or 0.5") from None
 
 
 def parse_protograph(value: object) -> Protograph:

@@ -10,9 +10,11 @@ from typing import Any
 
 from .. import limits
 from ..arithmetic import CHECK_RULES
+from ..code import Edge
 from ..errors import InputError, require_integer
 from ..schedule import STOP_RULES
-from .notation import parse_components, parse_integers, parse_numbers, parse_protograph
+from .notation import parse_components, parse_integers, parse_numbers, parse_protograph, parse_rate
+from .packing import unpack_circulants
 
 Settings = dict[str, Any]
 _Reader = Callable[[str, Any], Any]
@@ -68,6 +70,10 @@ def _real(key: str, value: Any) -> float:
     return parse_numbers(key, _typed(Real, "a number, unquoted", lambda x: x)(key, value))[0]
 
 
+def _rate(key: str, value: Any) -> float:
+    return parse_rate(value) if isinstance(value, str) else _real(key, value)
+
+
 def _word(*choices: str) -> _Reader:
     def read(key: str, value: Any) -> str:
         if value not in choices:
@@ -97,8 +103,12 @@ def _coupling(key: str, value: Any) -> tuple[float, ...]:
 
 
 def _circulants(key: str, value: Any) -> tuple[tuple[int, ...], ...]:
+    if isinstance(value, str) and len(value) > 64:
+        return unpack_circulants(value)
     listed = _typed(list | tuple, "a list of [row, column, delay, shift]", list)(key, value)
-    require_integer("number of circulants", len(listed), 1, limits.CIRCULANTS)
+    require_integer("number of circulants", len(listed), 1, limits.SPARSE_CIRCULANTS)
+    if set(map(type, listed)) == {Edge}:
+        return tuple(listed)
     for index, item in enumerate(listed, 1):
         four = isinstance(item, list | tuple) and len(item) == 4
         if not (four and all(isinstance(x, Integral) and not isinstance(x, bool) for x in item)):
@@ -124,6 +134,10 @@ READERS: dict[str, _Reader] = {
     "length": _integer(1, limits.LENGTH),
     "tail_biting": _switch,
     "punctured": parse_integers,
+    "position_bits": _integer(0, limits.FRAME_BITS),
+    "rate": _rate,
+    "shorten": _integer(0, limits.FRAME_BITS),
+    "puncture": _integer(0, limits.FRAME_BITS),
     "seed": _integer(0, 2**63 - 1),
     "wired_for": _integer(1, limits.LANES),
     "window": _integer(1, limits.WINDOW),
@@ -133,6 +147,7 @@ READERS: dict[str, _Reader] = {
     "refill": _real,
     "stop": _word(*STOP_RULES),
     "cleanup": _switch,
+    "flooding": _switch,
     "rule": _word(*CHECK_RULES),
     "weights": _table,
     "bounds": _table,

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..code import Code
+from ..codes import encoder_for
+from ..codes.adaptation import in_punctured_columns
 from ..design import Design
 from ..errors import InputError
 from .floating import LLR_LIMIT, Floating
-from .window import Window
+from .noise import mark_known
+from .sparse import FRAMES, across_frames, frame_decoder
 
 BATCH_BITS = 2**17
 """Frames are decoded about this many bits at a time, so that working copies stay in the cache."""
@@ -53,44 +55,69 @@ class Decoded:
 
 
 def decode(design: Design, llrs: ArrayLike, floating: Floating | None = None) -> Decoded:
-    """Decode LLRs of shape (frames, n), bit for bit as the generated core does.
+    """Decode whole frames, bit for bit as the generated core does.
 
-    Real LLRs are quantized; integers are taken as quantizer steps. Both are clipped to the channel
-    range. One frame may be given as a vector, and punctured bits may be left out.
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+    llrs
+        Of shape (frames, n), positive for a 0; one frame may be a vector. Real values are
+        quantized, and integers are taken as quantizer steps. Both are clipped to the channel range.
+        The bits that are not sent may be left out. Shortened bits are known, whatever is given.
+    floating
+        A check rule to run on the design's schedule instead, with nothing quantized.
 
-    With `floating`, that check rule runs on the design's schedule, and nothing is quantized.
+    Returns
+    -------
+    Decoded
+        With a row for each frame.
+
+    Raises
+    ------
+    InputError
+        If the shape is wrong, or a value is NaN.
+
+    Examples
+    --------
+    >>> from scwave.model import make_design
+    >>> design = make_design("small")
+    >>> int(decode(design, np.full(design.code.n, 2.0)).bits.sum())
+    0
     """
-    code = design.chain
-    window = Window(design, floating, code.length)
+    code, window = design.code, frame_decoder(design, floating)
     given = np.atleast_2d(llrs)
-    if given.ndim != 2 or given.shape[1] not in (code.n, code.transmitted):
+    sent = encoder_for(code).transmitted if code.adapted else code.transmitted
+    if given.ndim != 2 or given.shape[1] not in (code.n, sent):
         raise InputError(
             f"LLRs of shape {given.shape} do not fit a code of n = {code.n}: "
             f"give an array of shape (frames, {code.n})"
         )
-    frames, batch, clipped = len(given), max(BATCH_BITS // code.n, 1), 0
+    frames, clipped = len(given), 0
+    batch = max(BATCH_BITS // code.n, FRAMES if across_frames(design) else 1)
     results = (
         np.empty((frames, code.n), np.float32 if floating else np.int16),
         np.empty((frames, design.steps), np.int64),
-        np.empty((frames, code.check_positions), np.int64),
+        np.empty((frames, design.geometry.check_positions), np.int64),
     )
     for first in range(0, frames, batch):
         rows = slice(first, first + batch)
         values, count = condition(design, given[rows], floating, first)
         clipped += count
-        for whole, part in zip(results, window.advance(_unpunctured(code, values)), strict=True):
+        for whole, part in zip(results, window.advance(_completed(design, values)), strict=True):
             whole[rows] = part
     return Decoded(*results, clipped / max(given.size, 1), window.edge_updates)
 
 
-def _unpunctured(code: Code, values: NDArray[Any]) -> NDArray[Any]:
-    """The frames with an erasure for each punctured bit that was left out."""
-    if values.shape[1] == code.n:
-        return values
-    sent = np.delete(np.arange(code.columns), code.punctured)
-    blocks = np.zeros((len(values), code.length, code.columns, code.lift), values.dtype)
-    blocks[:, :, sent] = values.reshape(len(values), code.length, len(sent), code.lift)
-    return blocks.reshape(len(values), code.n)
+def _completed(design: Design, values: NDArray[Any]) -> NDArray[Any]:
+    """The frames with an erasure for each bit that was left out, and with the known bits."""
+    code = design.code
+    if values.shape[1] < code.n:
+        sent = encoder_for(code).sent if code.adapted else ~in_punctured_columns(code)
+        given, values = values, np.zeros((len(values), code.n), values.dtype)
+        values[:, sent] = given
+    mark_known(design, values)
+    return values
 
 
 def condition(

@@ -13,46 +13,38 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..schedule import REFILL_BITS
+from .rules import read, send, update
 from .simd import (
     Vector,
     copy,
     count_negative,
     dispatch,
-    exp_minus,
     filled,
-    greater,
     inlined,
     kernel,
     lanes,
-    lesser,
     load,
-    looked_up,
-    magnitude,
-    minus_log,
-    saturating_sum,
     signed_like,
-    sixteenths,
     store,
     unsigned,
-    where_equal,
-    where_greater,
 )
 
 Indices = NDArray[np.int64]
 Records = NDArray[Any]
 
 
-def _record(*fields: str) -> np.dtype[Any]:
-    return np.dtype([(field, np.int64) for field in fields], align=True)
+def record(*fields: str, kind: type = np.int64) -> np.dtype[Any]:
+    """A record of integers."""
+    return np.dtype([(field, kind) for field in fields], align=True)
 
 
-EDGE = _record("messages", "column", "delay", "shift")
+EDGE = record("messages", "column", "delay", "shift")
 """A circulant, with where its messages start among those of a position."""
-LAYER = _record("start", "others", "stop", "opens_row")
+LAYER = record("start", "others", "stop", "opens_row")
 """A layer's range of edges, the updated ones first, and whether it is its block row's first."""
-BLOCK = _record("home", "spare", "rotation")
+BLOCK = record("home", "spare", "rotation")
 """Where a block's two buffers start. Element i at home is its bit (i + rotation) mod Z."""
-TAP = _record("source", "turn", "messages", "target", "block", "shift")
+TAP = record("source", "turn", "messages", "target", "block", "shift")
 """Where a circulant at one position is read and written."""
 
 # Entries of `Memory.counters`.
@@ -96,29 +88,6 @@ class Memory(NamedTuple):
     """Scratch: up to three vectors for each edge of a check."""
 
 
-class MinSum(NamedTuple):
-    """A message is max(min(smallest other input, clip) - offset, 0) × numerator / 16."""
-
-    clip: float
-    offset: float
-    numerator: float
-
-
-class MinStar(NamedTuple):
-    """`weights` is indexed by an input's size up to `clip`; `sizes` by a sum up to `saturation`."""
-
-    clip: int
-    saturation: int
-    weights: NDArray[np.int8]
-    sizes: NDArray[np.int8]
-
-
-class SumProduct(NamedTuple):
-    """A message is 2 atanh(the product of tanh(input / 2) over the other inputs), up to `clip`."""
-
-    clip: float
-
-
 @inlined
 def _connect(
     plan: Plan, memory: Memory, layer: Any, position: int, length: int, base: int
@@ -145,114 +114,12 @@ def _connect(
     return others, stop
 
 
-@inlined
-def _read(posteriors: NDArray[Any], tap: Any, check: int, lift: int) -> Vector:
-    """The posteriors on one edge of the checks from `check` on."""
-    index = tap.turn + check
-    return load(posteriors, tap.source + (index - lift if index >= lift else index))
+def _send(memory: Memory, tap: Any, check: int, value: Vector, message: Vector) -> None:
+    store(memory.messages, tap.messages + check, message)
+    store(memory.posteriors, tap.target + check, value + message)
 
 
-def _update(
-    rule: Any, plan: Plan, memory: Memory, check: int, base: int, others: int, stop: int
-) -> Vector:
-    """Update a vector of checks. The result is negative where the posteriors read fail them."""
-    raise NotImplementedError("only compiled code calls this, and gets one of those below")
-
-
-@inlined
-def _extrinsic(
-    plan: Plan, memory: Memory, check: int, index: int, place: int
-) -> tuple[Vector, Vector]:
-    """A tap's posteriors, and those less their messages, which `inputs` keeps at `place`."""
-    tap = memory.taps[unsigned(index)]
-    posterior = _read(memory.posteriors, tap, check, plan.lift)
-    value = posterior - load(memory.messages, tap.messages + check)
-    store(memory.inputs, place * lanes(memory.inputs), value)
-    return posterior, value
-
-
-def _min_sum(
-    rule: Any, plan: Plan, memory: Memory, check: int, base: int, others: int, stop: int
-) -> Vector:
-    posteriors, messages, inputs = memory.posteriors, memory.messages, memory.inputs
-    parity = signs = zero = filled(inputs, 0)
-    first = second = filled(zero, rule.clip)
-    for index in range(base, stop):
-        posterior, value = _extrinsic(plan, memory, check, index, index - base)
-        parity, signs = parity ^ posterior, signs ^ value
-        size = magnitude(value)
-        first, second = lesser(first, size), lesser(second, greater(first, size))
-    offset = filled(zero, rule.offset)
-    usual, special = greater(first - offset, zero), greater(second - offset, zero)
-    if rule.numerator != 16:
-        numerator = filled(zero, rule.numerator)
-        usual, special = sixteenths(usual, numerator), sixteenths(special, numerator)
-    for index in range(base, others):
-        tap = memory.taps[unsigned(index)]
-        value = load(inputs, (index - base) * lanes(inputs))
-        message = signed_like(where_equal(magnitude(value), first, special, usual), signs ^ value)
-        store(messages, tap.messages + check, message)
-        store(posteriors, tap.target + check, value + message)
-    return parity
-
-
-def _min_star(
-    rule: Any, plan: Plan, memory: Memory, check: int, base: int, others: int, stop: int
-) -> Vector:
-    posteriors, messages, inputs = memory.posteriors, memory.messages, memory.inputs
-    parity = signs = heaviest = rest = weakest = filled(inputs, 0)
-    clip, saturation = filled(inputs, rule.clip), filled(inputs, rule.saturation)
-    for index in range(base, stop):
-        posterior, value = _extrinsic(plan, memory, check, index, index - base)
-        parity, signs = parity ^ posterior, signs ^ value
-        weight = looked_up(rule.weights, lesser(magnitude(value), clip))
-        weakest = where_greater(weight, heaviest, filled(inputs, index - base), weakest)
-        heaviest, rest = greater(heaviest, weight), saturating_sum(rest, lesser(heaviest, weight))
-    usual = looked_up(rule.sizes, lesser(saturating_sum(rest, heaviest), saturation))
-    special = looked_up(rule.sizes, lesser(rest, saturation))
-    for index in range(base, others):
-        tap = memory.taps[unsigned(index)]
-        value = load(inputs, (index - base) * lanes(inputs))
-        size = where_equal(filled(inputs, index - base), weakest, special, usual)
-        message = signed_like(size, signs ^ value)
-        store(messages, tap.messages + check, message)
-        store(posteriors, tap.target + check, value + message)
-    return parity
-
-
-def _sum_product(
-    rule: Any, plan: Plan, memory: Memory, check: int, base: int, others: int, stop: int
-) -> Vector:
-    # Two inputs with odds a, b = exp(-|LLR|) combine to (a + b) / (1 + ab). Unlike a product of
-    # tanh, this stays precise for large LLRs, and it keeps an erasure (odds 1) exact.
-    posteriors, messages, inputs = memory.posteriors, memory.messages, memory.inputs
-    parity = signs = zero = filled(inputs, 0)
-    one, clip = filled(zero, 1), filled(zero, rule.clip)
-    before, after = exp_minus(clip), zero
-    for index in range(base, stop):
-        tap, scratch = memory.taps[unsigned(index)], 3 * (index - base) * lanes(inputs)
-        posterior = _read(posteriors, tap, check, plan.lift)
-        value = posterior - load(messages, tap.messages + check)
-        parity, signs = parity ^ posterior, signs ^ value
-        odds = exp_minus(lesser(magnitude(value), clip))
-        store(inputs, scratch, value)
-        store(inputs, scratch + lanes(inputs), odds)
-        store(inputs, scratch + 2 * lanes(inputs), before)
-        before = (before + odds) / (one + before * odds)
-    for index in range(stop - 1, base - 1, -1):
-        tap, scratch = memory.taps[unsigned(index)], 3 * (index - base) * lanes(inputs)
-        if index < others:
-            value, before = load(inputs, scratch), load(inputs, scratch + 2 * lanes(inputs))
-            size = minus_log(lesser((before + after) / (one + before * after), one))
-            message = signed_like(size, signs ^ value)
-            store(messages, tap.messages + check, message)
-            store(posteriors, tap.target + check, value + message)
-        odds = load(inputs, scratch + lanes(inputs))
-        after = (after + odds) / (one + after * odds)
-    return parity
-
-
-dispatch(_update, {MinSum: _min_sum, MinStar: _min_star, SumProduct: _sum_product})
+dispatch(send, {Memory: _send})
 
 
 @inlined
@@ -265,7 +132,7 @@ def _iterate(rule: Any, plan: Plan, memory: Memory, oldest: int, newest: int, le
             others, stop = _connect(plan, memory, layer, position, length, base)
             check = 0
             while check < plan.lift:
-                parity = _update(rule, plan, memory, check, base, others, stop)
+                parity = update(rule, plan, memory, check, base, others, stop)
                 if position < oldest + plan.guard:
                     unsatisfied += count_negative(parity, plan.lift - check)
                 check += lanes(parity)
@@ -290,7 +157,7 @@ def _syndrome_weight(plan: Plan, memory: Memory, position: int, length: int) -> 
                 parity = filled(memory.inputs, 0)
                 for index in range(stop):
                     tap = memory.taps[unsigned(index)]
-                    parity = parity ^ _read(memory.posteriors, tap, check, plan.lift)
+                    parity = parity ^ read(memory.posteriors, tap, check, plan.lift)
                 weight += count_negative(parity, plan.lift - check)
                 check += lanes(parity)
     return weight

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import limits
+from .. import limits, modulation
 from ..arithmetic import Arithmetic
-from ..channel import Channel
+from ..channel import Channel, is_gaussian
 from ..codes import encoder_for
 from ..design import Design
 from ..errors import InputError, require_integer
@@ -67,7 +67,8 @@ def transmit(
 ) -> NDArray[Any]:
     """The LLRs received for code bits of shape (frames, n): int8 steps, or else float32.
 
-    Punctured bits get 0. Quantized LLRs are drawn straight from their exact distribution.
+    Punctured bits get 0, and shortened ones the largest LLR. Quantized LLRs are drawn straight
+    from their exact distribution.
     """
     code = design.code
     bits = np.atleast_2d(codewords)
@@ -76,7 +77,7 @@ def transmit(
             f"codewords of shape {bits.shape} do not fit a code of n = {code.n}: "
             f"give an array of shape (frames, {code.n})"
         )
-    rate = code_rate(design) if channel.kind == "awgn" else 1.0
+    rate = code_rate(design) if is_gaussian(channel.kind) else 1.0
     ones = np.require(bits if bits.dtype == np.uint8 else bits != 0, np.uint8, ["C", "W"])
     if quantized:
         llrs: NDArray[Any] = draw_llrs(design.arithmetic, channel, rate, ones, rng)
@@ -85,9 +86,19 @@ def transmit(
         llrs *= 1 - 2 * ones.view(np.int8)
         llrs += 0  # No negative zeros.
     llrs.reshape(len(bits), code.length, code.columns, code.lift)[:, :, list(code.punctured)] = 0
+    if code.puncture:
+        llrs[:, encoder_for(code).punctured] = 0
     if burst:
         burst.erase(llrs, rng)
+    mark_known(design, llrs)
     return llrs
+
+
+def mark_known(design: Design, llrs: NDArray[Any]) -> None:
+    """Give the shortened bits of each row the largest LLR: as a real number, or in steps."""
+    if design.code.shorten:
+        certain = LLR_LIMIT if llrs.dtype.kind == "f" else design.arithmetic.channel_max
+        llrs[:, encoder_for(design.code).shortened] = certain
 
 
 def draw_llrs(
@@ -105,7 +116,7 @@ def draw_llrs(
 
 def code_rate(design: Design) -> float:
     """Information bits per transmitted bit of the terminated code: the rate in Eb/N0."""
-    return encoder_for(design.code).k / design.code.transmitted
+    return encoder_for(design.code).rate
 
 
 class Sampler(NamedTuple):
@@ -158,7 +169,11 @@ def _real_llrs(
     channel: Channel, rate: float, shape: tuple[int, ...], rng: np.random.Generator
 ) -> NDArray[np.float32]:
     """Unquantized LLRs for bit 0. They are drawn in double precision, for the sake of the tails."""
-    if channel.kind == "awgn":
+    if channel.modulated:
+        llrs = np.empty(shape)
+        for piece in np.array_split(llrs.ravel(), 1 + llrs.size // 2**16):
+            piece[:] = modulation.draw_llrs(channel.kind, channel.sigma(rate), len(piece), rng)
+    elif channel.kind == "awgn":
         sigma = channel.sigma(rate)
         llrs = rng.normal(2 / sigma**2, 2 / sigma, shape)
     else:

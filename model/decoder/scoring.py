@@ -33,21 +33,28 @@ def count_errors(
 ) -> NDArray[np.int64]:
     """For each frame: its wrong information bits, then the wrong code bits of each position."""
     wrong = wrong_bits(channel, posteriors, codewords)
-    counts = np.zeros((len(wrong), 1 + code.length), np.int64)
+    counts = np.zeros((len(wrong), 1 + code.geometry.length), np.int64)
     hit = wrong.any(axis=1)
     if hit.any():
-        # Packed, the bits are counted eight at a time.
-        packed = np.packbits(wrong[hit].reshape(-1, code.length, code.position_bits), axis=2)
+        packed = _packed(code, wrong[hit])
         counts[hit, 0] = np.bitwise_count(packed & _information_mask(code)).sum(axis=(1, 2))
         counts[hit, 1:] = np.bitwise_count(packed).sum(axis=2)
     return counts
 
 
+def _packed(code: Code, bits: NDArray[np.bool_]) -> NDArray[np.uint8]:
+    """Indexed by frame, position and byte, so that bits are counted eight at a time."""
+    length, _, size, _ = code.geometry
+    if short := length * size - code.n:
+        bits = np.pad(bits, ((0, 0), (0, short)))
+    return np.packbits(bits.reshape(-1, length, size), axis=2)
+
+
 @lru_cache(maxsize=4)
 def _information_mask(code: Code) -> NDArray[np.uint8]:
-    mask = np.zeros(code.n, np.bool_)
-    mask[encoder_for(code).information] = True
-    return np.packbits(mask.reshape(code.length, -1), axis=1)
+    mask = np.zeros((1, code.n), np.bool_)
+    mask[0, encoder_for(code).information] = True
+    return _packed(code, mask)
 
 
 def wave_profile(

@@ -53,8 +53,8 @@ def dispatch(function: Function, versions: dict[type, Function]) -> None:
     """In kernels, let `function` be the version for its first argument's named-tuple class."""
 
     @overload(function, strict=False, jit_options={"forceinline": True, **_OPTIONS})  # type: ignore[untyped-decorator]
-    def choose(first: Any, *_: Any) -> Function:
-        return versions[first.instance_class]
+    def choose(first: Any, *_: Any) -> Function | None:
+        return versions.get(first.instance_class)
 
 
 class VectorType(types.Type):  # type: ignore[misc]
@@ -290,6 +290,13 @@ def count_negative(_: Any, builder: Any, kinds: Any, vector: Any, count: Any) ->
         builder.icmp_signed("<", count, word(64)), builder.sub(word(64), count), word(0)
     )
     return builder.ctpop(builder.shl(builder.zext(signs, word), spare))
+
+
+@_instruction(lambda *_: types.int64)
+def negative_lanes(_: Any, builder: Any, kinds: Any, vector: Any) -> Any:
+    """A word whose bit i is the sign bit of lane i."""
+    signs = builder.bitcast(_sign_bits(builder, kinds[0], vector), ir.IntType(kinds[0].lanes))
+    return builder.zext(signs, ir.IntType(64))
 
 
 @_like_first

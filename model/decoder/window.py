@@ -11,6 +11,7 @@ from ..design import Design
 from ..errors import InputError
 from . import kernel
 from .floating import LLR_LIMIT, SUM_PRODUCT_LIMIT, Floating
+from .rules import MinStar, MinSum, SumProduct
 from .simd import BYTES, TABLE_CHUNK
 
 
@@ -36,7 +37,9 @@ class Window:
     def __init__(
         self, design: Design, floating: Floating | None = None, longest: int | None = None
     ) -> None:
-        self._rule, self.dtype = _rule(design, floating)
+        if design.schedule.flooding or design.code.band:
+            design.require_core("step-by-step decoder")
+        self._rule, self.dtype = check_rule(design, floating)
         lanes = BYTES // self.dtype.itemsize
         self._plan = plan = _plan(design, lanes, longest)
         blocks = plan.variable_slots * plan.columns
@@ -53,12 +56,12 @@ class Window:
             2, -1
         )
         self._memory = kernel.Memory(
-            posteriors=_aligned(posteriors, self.dtype),
+            posteriors=aligned(posteriors, self.dtype),
             blocks=buffers,
-            messages=_aligned(messages, self.dtype),
+            messages=aligned(messages, self.dtype),
             counters=np.zeros(2, np.int64),
             taps=np.zeros(plan.window * limits.DEGREE, kernel.TAP),
-            inputs=_aligned(3 * limits.DEGREE * lanes, self.dtype),
+            inputs=aligned(3 * limits.DEGREE * lanes, self.dtype),
         )
         self.position_bits = plan.columns * plan.lift
         self.lag = plan.window + plan.width - 2
@@ -120,7 +123,7 @@ class Window:
         return np.ravel(memory.posteriors[blocks["home"][:, None] + bits])
 
 
-def _rule(design: Design, floating: Floating | None) -> tuple[Any, np.dtype[Any]]:
+def check_rule(design: Design, floating: Floating | None) -> tuple[Any, np.dtype[Any]]:
     """The kernel's check rule, and the narrowest type that holds every posterior."""
     if floating is None:
         arithmetic = design.arithmetic
@@ -130,12 +133,12 @@ def _rule(design: Design, floating: Floating | None) -> tuple[Any, np.dtype[Any]
             clip, saturation = arithmetic.clip, arithmetic.saturation
             sizes = [arithmetic.size_for(total) for total in range(saturation + 1)]
             tables = _table(arithmetic.weights[: clip + 1]), _table(sizes)
-            return kernel.MinStar(clip, saturation, *tables), dtype
+            return MinStar(clip, saturation, *tables), dtype
         numbers = (arithmetic.clip, arithmetic.offset, arithmetic.numerator)
-        return kernel.MinSum(*map(int, numbers)), dtype
+        return MinSum(*map(int, numbers)), dtype
     if floating.rule == "sum-product":
-        return kernel.SumProduct(SUM_PRODUCT_LIMIT), np.dtype(np.float32)
-    rule = kernel.MinSum(LLR_LIMIT, float(floating.offset), 16.0 * floating.normalization)
+        return SumProduct(SUM_PRODUCT_LIMIT), np.dtype(np.float32)
+    rule = MinSum(LLR_LIMIT, float(floating.offset), 16.0 * floating.normalization)
     return rule, np.dtype(np.float32)
 
 
@@ -179,7 +182,7 @@ def _plan(design: Design, lanes: int, longest: int | None) -> kernel.Plan:
     )
 
 
-def _aligned(count: int, dtype: DTypeLike) -> NDArray[Any]:
+def aligned(count: int, dtype: DTypeLike) -> NDArray[Any]:
     """Zeros that start on a cache line."""
     size = count * np.dtype(dtype).itemsize
     raw = np.zeros(size + BYTES, np.uint8)

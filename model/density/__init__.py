@@ -1,5 +1,6 @@
 """Density evolution: of ensembles under ideal BP, and of a design's own decoder."""
 
+from .designs.advice import arithmetic_advice
 from .designs.gap import Gap, capacity_gap
 from .designs.prediction import (
     DesignProfile,
@@ -10,7 +11,14 @@ from .designs.prediction import (
     smallest_iterations,
 )
 from .designs.tuning import tune_arithmetic
-from .ensembles.ensemble import Ensemble, RandomEnsemble, design_rate, rate_loss, uncoupled
+from .ensembles.ensemble import (
+    Ensemble,
+    PuncturedEnsemble,
+    RandomEnsemble,
+    design_rate,
+    rate_loss,
+    uncoupled,
+)
 from .ensembles.finite import ERASED, SampledCode, decode_erasures, erasure_trial, sample_code
 from .ensembles.ideal import ideal_speed, ideal_threshold
 from .ensembles.optimize import Optimum, fastest_protograph, optimize_coupling, optimize_protograph
@@ -35,12 +43,14 @@ __all__ = [
     "ErasureThreshold",
     "Gap",
     "Optimum",
+    "PuncturedEnsemble",
     "RandomEnsemble",
     "SampledCode",
     "Speed",
     "Threshold",
     "WaveProfile",
     "WaveSpeed",
+    "arithmetic_advice",
     "bec_threshold",
     "capacity_gap",
     "decode_erasures",

@@ -17,6 +17,7 @@ from ..channel import Channel
 from ..system.jit import kernel
 from .sliding import Floats, Span, require_memory
 from .wiring import Indices, Wiring
+from .wiring import mixed as mixed_channels
 
 LEVELS = 20
 _MAGNITUDES = np.append(16 * np.linspace(0, 1, LEVELS - 1) ** 1.6, np.inf)
@@ -63,7 +64,10 @@ VARIABLE, CHECK = _rules()
 
 def received(channel: Channel, rate: float) -> Floats:
     """The distribution of a channel output."""
-    if channel.kind == "awgn":
+    if channel.modulated:
+        llrs, masses = channel.quadrature(rate)
+        flips = expit(-np.abs(llrs))
+    elif channel.kind == "awgn":
         sigma, noise = channel.sigma(rate), np.linspace(-9, 9, 1801)
         flips, masses = expit(-np.abs(2 * (1 + sigma * noise) / sigma**2)), np.exp(-(noise**2) / 2)
     elif channel.kind == "bsc":
@@ -72,6 +76,11 @@ def received(channel: Channel, rate: float) -> Floats:
         flips, masses = np.array([0.5, 0]), np.array([channel.value, 1 - channel.value])
     levels, shares = _shared(flips, masses / math.fsum(masses))
     return np.asarray(np.bincount(levels.ravel(), shares.ravel(), LEVELS), dtype=np.float64)
+
+
+def received_by(shares: Floats, channel: Channel, rate: float) -> Floats:
+    """The same for nodes with these shares of bits that are not sent, and that are known."""
+    return mixed_channels(shares, received(channel, rate), VARIABLE.neutral, CHECK.neutral)
 
 
 def wrong(first: Floats, second: Floats) -> Floats:
@@ -146,12 +155,12 @@ def update(
 
 
 class IdealEngine:
-    """The message distributions of `slots` check positions under BP, for a `layered` wiring."""
+    """The message distributions of `slots` check positions under BP."""
 
     def __init__(self, wiring: Wiring, slots: int, channel: Channel, rate: float) -> None:
         require_memory(2 * slots * len(wiring.delays) * LEVELS)
         self._wiring = wiring
-        self._own = np.array([received(channel, rate), VARIABLE.neutral])[wiring.punctured]
+        self._own = received_by(wiring.shares, channel, rate)
         self._messages = np.tile(VARIABLE.neutral, (slots, len(wiring.delays), 1))
         self._layers = []
         ends = wiring.column_bounds
@@ -173,7 +182,9 @@ class IdealEngine:
         """See `Engine.iterate`."""
         change = 0.0
         for _ in range(count):
-            change = max(self._run_layer(span, misread, *layer) for layer in self._layers)
+            target = self._messages.copy() if span.flooded_stop else self._messages
+            change = max(self._run_layer(span, misread, target, *each) for each in self._layers)
+            self._messages = target
             if change < span.settled:
                 break
         wiring = self._wiring
@@ -192,6 +203,7 @@ class IdealEngine:
         self,
         span: Span,
         misread: Floats,
+        target: Floats,
         edges: Indices,
         updated: NDArray[np.bool_],
         bounds: Indices,
@@ -206,9 +218,13 @@ class IdealEngine:
         slots = checks % len(self._messages)
         old = self._messages[slots, edges]
         if span.first < span.guard_stop:
-            read = np.where(present & (checks < span.guard_stop), wrong(inputs, old), 0)
-            np.maximum.at(misread, (positions - span.origin, columns), read)
+            guarded = present & (span.guard_start <= checks) & (checks < span.guard_stop)
+            read = np.where(guarded, wrong(inputs, old), 0)
+            np.maximum.at(misread, (np.maximum(positions - span.origin, 0), columns), read)
         whole = np.array([0, len(edges)])
-        new = update(CHECK, whole, wiring.at_check[edges], inputs, CHECK.neutral)[1][:, updated]
-        self._messages[slots, edges[updated]] = new
-        return float(np.abs(new - old[:, updated]).max())
+        new = update(CHECK, whole, wiring.at_check[edges], inputs, CHECK.neutral)[1]
+        if span.flooded_stop:
+            outside = (positions < span.origin) | (positions >= span.flooded_stop)
+            new[outside] = old[outside]
+        target[slots, edges[updated]] = new[:, updated]
+        return float(np.abs(new - old)[:, updated].max())

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ..channel import Channel, Kind
+from ..channel import Channel, Kind, is_gaussian, symbol_bits, unmodulated
 from ..errors import InputError
 
 TARGET = 1e-6
@@ -60,13 +60,13 @@ class Speed:
 
 def loss(kind: Kind, reference: float, value: float) -> float:
     """How much better a channel `value` is than `reference`: in dB, or as a probability."""
-    return value - reference if kind == "awgn" else reference - value
+    return value - reference if is_gaussian(kind) else reference - value
 
 
 def improved(channel: Channel, amount: float) -> Channel:
     """A channel that is better by `amount`; a probability falls by at most a half."""
-    if channel.kind == "awgn":
-        return Channel("awgn", channel.value + amount)
+    if is_gaussian(channel.kind):
+        return Channel(channel.kind, channel.value + amount)
     return Channel(channel.kind, max(channel.value - amount, channel.value / 2))
 
 
@@ -90,8 +90,9 @@ def check_ber(ber: float) -> None:
 def first_guess(kind: Kind, rate: float) -> float:
     """About where good codes of this rate have their thresholds."""
     rate = min(max(rate, 0.05), 0.98)
-    if kind == "awgn":
-        return 10 * math.log10((4**rate - 1) / (2 * rate)) + 1.0 + 2 * rate**4
+    if is_gaussian(kind):
+        bits = max(symbol_bits(kind), 2) * rate
+        return 10 * math.log10((2**bits - 1) / bits) + 1.0 + 2 * rate**4
     return 0.85 * (1 - rate) if kind == "bec" else 0.3 * (1 - rate) ** 2
 
 
@@ -150,15 +151,15 @@ def worst_decoded(
 ) -> float | None:
     """The worst value of the channel that decodes; None if not even the best one does."""
     kind = start.kind
-    width = TOLERANCES[kind] if tolerance is None else tolerance
+    width = TOLERANCES[unmodulated(kind)] if tolerance is None else tolerance
     check_tolerance(width)
     return last_passing(
         lambda value: decodes(Channel(kind, value)),
         start.value,
-        _ENDS[kind],
-        stride or (0.25 if kind == "awgn" else start.value / 16),
+        _ENDS[unmodulated(kind)],
+        stride or (0.25 if is_gaussian(kind) else start.value / 16),
         # A floor can push a probability's threshold below the tolerance: find two digits anyway.
-        width if kind == "awgn" else lambda bad: min(width, bad / 100 + 1e-21),
+        width if is_gaussian(kind) else lambda bad: min(width, bad / 100 + 1e-21),
     )
 
 

@@ -1,4 +1,4 @@
-"""Density evolution under the decoder's layered window schedule, for any check rule."""
+"""Density evolution under the decoder's window schedule, for any check rule."""
 
 import math
 from collections.abc import Callable
@@ -32,8 +32,8 @@ class Span(NamedTuple):
     ----------
     first, stop
         The window's check positions that exist.
-    guard_stop
-        The check positions before this one decide whether an adaptive window moves.
+    guard_start, guard_stop
+        The check positions from the one up to the other decide whether an adaptive window moves.
     origin
         The oldest variable position that the window touches, whether or not it exists.
     length
@@ -42,6 +42,9 @@ class Span(NamedTuple):
         An iteration that moves the messages by less than this ends the step.
     depth
         Probabilities above this count as moving by their share, not by their difference.
+    flooded_stop
+        Under flooding, the variable positions from `origin` up to this one get new messages, all at
+        once. 0 for the layered schedule.
     """
 
     first: int
@@ -51,6 +54,8 @@ class Span(NamedTuple):
     length: int
     settled: float = SETTLED
     depth: float = 1.0
+    flooded_stop: int = 0
+    guard_start: int = 0
 
 
 class Engine(Protocol):
@@ -60,7 +65,7 @@ class Engine(Protocol):
         """Set the messages of a check position to 0."""
 
     def iterate(self, count: int, span: Span, errors: Floats, misread: Floats) -> float:
-        """Run layered iterations, and return how much the last one moved the messages.
+        """Run iterations, and return how much the last one moved the messages.
 
         Both arrays are indexed by variable position from `span.origin`, and by column class.
         `errors` gets the probability of a wrong bit afterwards, a posterior of 0 being wrong half
@@ -117,7 +122,9 @@ class _Window:
     def __init__(self, decoder: Decoder, length: int, target: float) -> None:
         self.decoder, self.length, self.step, self.depth = decoder, length, -1, _depth(target)
         self.size, self.memory = decoder.schedule.window, decoder.wiring.width - 1
-        self.engine = decoder.engine(min(self.size + self.memory, length) + self.memory)
+        # Flooding goes on reading the positions that have left.
+        reach = self.size + self.memory * (1 + decoder.schedule.flooding)
+        self.engine = decoder.engine(min(reach, length) + self.memory)
         self.errors = np.zeros((self.size + self.memory, len(decoder.wiring.sizes)))
         self.misread = np.zeros_like(self.errors)
         self.unit = 2.0 if decoder.erasures else 1.0
@@ -153,9 +160,12 @@ class _Window:
     def _run(self, count: int, first: int, stop: int, guard: int) -> float:
         stop, origin = min(stop, self.length + self.memory), self.oldest - self.memory
         span = Span(max(first, 0), stop, first + guard if guard else 0, origin, self.length)
+        if self.decoder.schedule.flooding:
+            count *= self.step >= self.memory
+            span = span._replace(first=max(origin, 0), flooded_stop=max(origin + self.size, 1))
         self.errors[:] = self.misread[:] = 0
         return self.engine.iterate(
-            count, span._replace(depth=self.depth), self.errors, self.misread
+            count, span._replace(depth=self.depth, guard_start=first), self.errors, self.misread
         )
 
     def adapt(self, limit: int) -> tuple[int, bool]:
@@ -242,7 +252,8 @@ def follow_wave(decoder: Decoder, target: float) -> tuple[float, bool]:
     Returns the speed, and whether a position ran into `ITERATION_CAP`. Every iteration covers the
     whole window, even where the schedule has a cleanup.
     """
-    fastest, decoder = 0.0, decoder._replace(schedule=Schedule(decoder.schedule.window))
+    plain = Schedule(decoder.schedule.window, flooding=decoder.schedule.flooding)
+    fastest, decoder = 0.0, decoder._replace(schedule=plain)
     for lead in np.arange(0, min(decoder.schedule.window, decoder.wiring.width + 2), 0.25):
         speed, gave_up = _hold_wave(decoder, target, float(lead))
         if gave_up or speed < fastest:

@@ -11,6 +11,11 @@ from numpy.typing import NDArray
 from ..code import Code
 
 Indices = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Shares = tuple[tuple[float, float], ...]
+"""For each block column, the shares of its bits that are not sent and that are known."""
+
+ALL_SENT: Floats = np.zeros((0, 2))
 
 
 class Wiring(NamedTuple):
@@ -29,6 +34,8 @@ class Wiring(NamedTuple):
     layer_bounds, reads, updates
         Layer l reads the edge classes `reads[layer_bounds[l] : layer_bounds[l + 1]]`, and writes
         those for which `updates` is set.
+    shares
+        For each column class, the shares of its bits that are not sent and that are known.
     """
 
     delays: Indices
@@ -41,6 +48,7 @@ class Wiring(NamedTuple):
     layer_bounds: Indices
     reads: Indices
     updates: Indices
+    shares: Floats = ALL_SENT
 
     @property
     def width(self) -> int:
@@ -63,6 +71,12 @@ class Wiring(NamedTuple):
         return np.asarray(sizes / sizes.sum())
 
 
+def mixed(shares: Floats, received: Floats, erased: Floats, known: Floats) -> Floats:
+    """The distribution that each row of `shares` makes of those of the three kinds of bit."""
+    weights = np.column_stack([1 - shares.sum(axis=1), shares])
+    return np.asarray(weights @ np.array([received, erased, known]))
+
+
 class _Port(NamedTuple):
     """The edges of one class. `turn` is the layer that updates them; `row` holds that layer."""
 
@@ -73,15 +87,18 @@ class _Port(NamedTuple):
 
 
 @lru_cache(maxsize=32)
-def layered(code: Code) -> Wiring:
-    """Merge the columns that meet the same layers with the same delays, which changes no result."""
+def layered(code: Code, shares: Shares = ()) -> Wiring:
+    """Merge the columns that meet the same layers with the same delays, which changes no result.
+
+    `shares` replaces the code's punctured columns.
+    """
     ports = [_Port(column, *port) for column, own in enumerate(_ports(code)) for port in own]
-    return _merge(code, column_classes(code), ports)
+    return _merge(code, column_classes(code, shares), ports, shares)
 
 
-def column_classes(code: Code) -> list[int]:
+def column_classes(code: Code, shares: Shares = ()) -> list[int]:
     """The class of each block column in the `layered` wiring."""
-    return _numbered(zip(_punctured(code), map(tuple, _ports(code)), strict=True))
+    return _numbered(zip(shares or _shares(code), map(tuple, _ports(code)), strict=True))
 
 
 def _ports(code: Code) -> list[list[tuple[int, int, int]]]:
@@ -94,12 +111,12 @@ def _ports(code: Code) -> list[list[tuple[int, int, int]]]:
 
 
 @lru_cache(maxsize=32)
-def flooded(code: Code) -> Wiring:
+def flooded(code: Code, shares: Shares = ()) -> Wiring:
     """Merge all that a flooding decoder cannot tell apart, which undoes a pre-lift.
 
     There is one layer for each class of rows.
     """
-    rows, columns = [0] * code.rows, _numbered(_punctured(code))
+    rows, columns = [0] * code.rows, _numbered(shares or _shares(code))
     while True:
         at_row: list[list[tuple[int, int]]] = [[] for _ in rows]
         at_column: list[list[tuple[int, int]]] = [[] for _ in columns]
@@ -109,7 +126,7 @@ def flooded(code: Code) -> Wiring:
         refined = _refined(rows, at_row), _refined(columns, at_column)
         if refined == (rows, columns):
             ports = [_Port(e.column, e.row, rows[e.row], e.delay) for e in code.edges]
-            return _merge(code, columns, ports)
+            return _merge(code, columns, ports, shares)
         rows, columns = refined
 
 
@@ -151,6 +168,10 @@ def _punctured(code: Code) -> list[bool]:
     return [column in punctured for column in range(code.columns)]
 
 
+def _shares(code: Code) -> Shares:
+    return tuple((float(punctured), 0.0) for punctured in _punctured(code))
+
+
 def _numbered(keys: Iterable[Hashable]) -> list[int]:
     """Number the keys in order of first appearance."""
     numbers: dict[Hashable, int] = {}
@@ -161,7 +182,7 @@ def _refined(classes: list[int], neighbours: list[list[tuple[int, int]]]) -> lis
     return _numbered(zip(classes, (tuple(sorted(own)) for own in neighbours), strict=True))
 
 
-def _merge(code: Code, classes: list[int], ports: list[_Port]) -> Wiring:
+def _merge(code: Code, classes: list[int], ports: list[_Port], shares: Shares) -> Wiring:
     """Count the edges of each class at one of its columns and at one of its rows."""
     sizes = np.bincount(classes)
     edges = Counter((classes[port.column], port.turn, port.delay) for port in ports)
@@ -174,7 +195,7 @@ def _merge(code: Code, classes: list[int], ports: list[_Port]) -> Wiring:
         by_row.setdefault(min(rows_of[turn]), []).append(index)
     layers = [by_row[min(rows_of[turn])] for turn in sorted(rows_of)]
     columns = [column for column, _, _ in keys]
-    return _wiring(
+    wiring = _wiring(
         [delay for _, _, delay in keys],
         columns,
         [edges[key] // sizes[key[0]] for key in keys],
@@ -186,7 +207,10 @@ def _merge(code: Code, classes: list[int], ports: list[_Port]) -> Wiring:
         [index for layer in layers for index in layer],
         [keys[index][1] == turn for turn, layer in enumerate(layers) for index in layer],
     )
+    firsts = np.unique(classes, return_index=True)[1]
+    return wiring._replace(shares=np.array(shares)[firsts]) if shares else wiring
 
 
 def _wiring(*parts: Sequence[int] | NDArray[np.generic]) -> Wiring:
-    return Wiring(*(np.array(part, dtype=np.int64) for part in parts))
+    wiring = Wiring(*(np.array(part, dtype=np.int64) for part in parts))  # type: ignore[arg-type]
+    return wiring._replace(shares=np.outer(wiring.punctured, [1.0, 0.0]))

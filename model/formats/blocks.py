@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from .. import limits
 from ..code import Code, Edge
+from ..codes.graph import ranks
 from ..errors import InputError, require_integer
+from .band import with_band
 
 Integers = NDArray[np.int64]
 
@@ -22,11 +24,12 @@ class Layout(NamedTuple):
     columns: int
     tail_biting: bool
     punctured: tuple[int, ...]
+    band: int = 0
 
     @classmethod
     def of(cls, code: Code) -> Self:
         """The layout of `code`."""
-        return cls(code.lift, code.rows, code.columns, code.tail_biting, code.punctured)
+        return cls(code.lift, code.rows, code.columns, code.tail_biting, code.punctured, code.band)
 
     @classmethod
     def find(cls, text: str) -> Self | None:
@@ -36,7 +39,8 @@ class Layout(NamedTuple):
         number = "([1-9][0-9]{0,8})"
         found = re.search(
             rf"scwave layout 1: lift {number}, position {number} x {number}, "
-            r"(terminated|tail-biting), punctured \[((?: ?\b[0-9]{1,9}\b)*)\]",
+            r"(terminated|tail-biting), punctured \[((?: ?\b[0-9]{1,9}\b)*)\]"
+            rf"(?:, band {number})?",
             text,
         )
         if not found:
@@ -44,16 +48,16 @@ class Layout(NamedTuple):
                 "the 'scwave layout' comment is damaged or from a newer scwave: "
                 "upgrade scwave or remove the comment"
             )
-        lift, rows, columns, ending, punctured = found.groups()
+        lift, rows, columns, ending, punctured, band = found.groups("0")
         listed = tuple(map(int, punctured.split()))
-        return cls(int(lift), int(rows), int(columns), ending == "tail-biting", listed)
+        return cls(int(lift), int(rows), int(columns), ending == "tail-biting", listed, int(band))
 
     def __str__(self) -> str:
         return (
             f"scwave layout 1: lift {self.lift}, position {self.rows} x {self.columns}, "
             f"{'tail-biting' if self.tail_biting else 'terminated'}, "
             f"punctured [{' '.join(map(str, self.punctured))}]"
-        )
+        ) + f", band {self.band}" * bool(self.band)
 
 
 @dataclass(frozen=True)
@@ -82,7 +86,7 @@ class Blocks:
     @classmethod
     def of(cls, code: Code) -> Self:
         """The whole parity-check matrix of `code`."""
-        row, column, delay, shift = np.array(code.edges, dtype=np.int64).T
+        row, column, delay, shift = code.table.T
         position = np.arange(code.length)[:, None]
         return cls(
             (code.check_positions * code.rows, code.length * code.columns),
@@ -95,7 +99,10 @@ class Blocks:
 
 
 def to_code(blocks: Blocks, layout: Layout | None = None) -> Code:
-    """The chain with the shortest period that gives this matrix, or else the block code."""
+    """The chain with the shortest period that gives this matrix, or else the block code.
+
+    That has a band if its positions show: as a protograph that repeats, or as a staircase.
+    """
     order = np.lexsort((blocks.shift, blocks.row, blocks.column))
     blocks = replace(
         blocks, row=blocks.row[order], column=blocks.column[order], shift=blocks.shift[order]
@@ -109,16 +116,41 @@ def to_code(blocks: Blocks, layout: Layout | None = None) -> Code:
         )
     if layout:
         return _stated(blocks, layout)
-    for period in range(1, min(columns // 2, limits.BLOCKS) + 1):
-        if columns % period == 0 and np.array_equal(degrees[period:], degrees[:-period]):
-            code = _periodic(blocks, period)
-            if code:
-                return code
-    require_integer("number of block columns without a period", columns, 1, limits.BLOCKS)
-    require_integer("number of circulants", len(blocks.row), 1, limits.CIRCULANTS)
+    periods = [
+        period
+        for period in range(1, min(columns // 2, limits.BLOCKS) + 1)
+        if columns % period == 0 and np.array_equal(degrees[period:], degrees[:-period])
+    ]
+    if code := next(filter(None, (_periodic(blocks, period) for period in periods)), None):
+        return code
+    whole = block_code(blocks)
+    if blocks.lift > 1:
+        bare = replace(blocks, shift=ranks(blocks.row * columns + blocks.column))
+        for chain in filter(None, (_periodic(bare, period) for period in periods)):
+            if chain.width > 1 and chain.length > chain.width and not chain.tail_biting:
+                return replace(whole, band=chain.columns)
+    return with_band(whole)
+
+
+def block_code(blocks: Blocks) -> Code:
+    """The whole matrix as one position."""
+    require_integer("number of circulants", len(blocks.row), 1, limits.SPARSE_CIRCULANTS)
     kept, row = np.unique(blocks.row, return_inverse=True)  # An empty row checks nothing.
     edges = _edges(row, blocks.column, np.zeros_like(row), blocks.shift)
-    return Code(len(kept), columns, blocks.lift, edges, punctured=blocks.punctured)
+    return Code(len(kept), blocks.shape[1], blocks.lift, edges, punctured=blocks.punctured)
+
+
+def with_positions(code: Code, bits: int) -> Code:
+    """The same matrix, with positions of so many bits; as one block if that is 0."""
+    if bits == (code.geometry.position_bits if code.geometry.length > 1 else 0):
+        return code
+    if bits % code.lift or bits >= code.n:
+        raise InputError(
+            f"position_bits {bits} does not divide a matrix of {code.n:,} columns, in circulants "
+            f"of {code.lift}, into positions: give a smaller multiple of {code.lift}, or 0"
+        )
+    whole = code if code.length == 1 else block_code(Blocks.of(code))
+    return replace(whole, band=bits // code.lift)
 
 
 def _stated(blocks: Blocks, layout: Layout) -> Code:
@@ -127,7 +159,7 @@ def _stated(blocks: Blocks, layout: Layout) -> Code:
         code = _chain(blocks, layout.rows, layout.columns, layout.tail_biting)
     if code is None:
         raise InputError("the matrix does not fit its 'scwave layout' comment: remove the comment")
-    return replace(code, punctured=code.punctured or layout.punctured)
+    return replace(code, punctured=code.punctured or layout.punctured, band=layout.band)
 
 
 def _periodic(blocks: Blocks, columns: int) -> Code | None:
@@ -166,6 +198,7 @@ def _chain(blocks: Blocks, rows: int, columns: int, tail_biting: bool) -> Code |
         or (tail_biting and blocks.shape[0] != rows * length)
         or len(punctured) * length != len(blocks.punctured)
         or len(np.unique(row)) < rows
+        or (length > 1 and (rows > limits.BLOCKS or first.sum() > limits.CIRCULANTS))
     ):
         return None
     edges = _edges(row, column[first], delay, blocks.shift[first])
@@ -173,4 +206,4 @@ def _chain(blocks: Blocks, rows: int, columns: int, tail_biting: bool) -> Code |
 
 
 def _edges(*fields: Integers) -> tuple[Edge, ...]:
-    return tuple(Edge(*values) for values in np.column_stack(fields).tolist())
+    return tuple(map(Edge, *(field.tolist() for field in fields)))

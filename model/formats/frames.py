@@ -1,8 +1,10 @@
-"""Files of LLRs or bits, one frame a row: .npy, text or CSV."""
+"""Files of LLRs or bits, one frame a row: .npy, .mat, text, CSV or raw numbers."""
 
-import io
 import os
 import re
+import warnings
+from collections.abc import Iterator
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -13,16 +15,51 @@ from .. import limits
 from ..errors import InputError
 from ..system.files import atomic_path, check_targets
 from ..system.text import check_size, decode_text, read_bytes, reading
-from .lines import is_number, quoted, rows_of, without_comments
+from .cells import numbers_in_turn
+from .lines import Row, is_number, quoted, rows_of, without_comments
+from .matlab import is_mat, mat_text
+from .npy import MAGIC, read_npy
 
 FRAME_SUFFIXES = (".npy", ".txt", ".csv")
-_NPY = b"\x93NUMPY"
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\xfa-\xfd]")
+RAW_TYPES = {"float32": "<f4", "int8": "i1"}
+_RAW_SUFFIXES = {".f32": "float32", ".float32": "float32", ".i8": "int8", ".int8": "int8"}
 
 
-def read_llrs(path: str | os.PathLike[str], size: int) -> NDArray[Any]:
-    """LLRs of shape (frames, size): floats if the file has real numbers, else signed integers."""
+def read_llrs(
+    path: str | os.PathLike[str], size: int, *, sent: int | None = None, raw: str | None = None
+) -> NDArray[Any]:
+    """Read a file of LLRs.
+
+    Parameters
+    ----------
+    path
+        A .npy, .mat, text or CSV file, with a frame on each row or one value on each. It may be
+        gzipped.
+    size, sent
+        The length of a frame, and another length that it may have.
+    raw
+        "float32" or "int8" for a file of nothing but such numbers, little-endian. A name that ends
+        in .f32 or .i8 says the same.
+
+    Returns
+    -------
+    numpy.ndarray
+        Of shape (frames, size) or (frames, sent): floats if the file has real numbers, else signed
+        integers.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged or past a limit, holds NaN, or does not show the length of a frame.
+    """
     with reading(path) as file:
-        values, lines = _read(file, size, packed=False)
+        suffixes = [_RAW_SUFFIXES.get(suffix.lower()) for suffix in file.suffixes[-2:]]
+        sizes = (size,) if sent in (None, size) else (size, sent or 0)
+        if raw := raw or next(filter(None, suffixes), None):
+            values, lines = _from_raw(file, raw, sizes), list[int]()
+        else:
+            values, lines = _read(file, sizes, packed=False)
         if values.dtype.kind == "b":
             raise InputError("the file holds booleans, not LLRs: give numbers, positive for bit 0")
         if values.dtype.kind == "u":
@@ -35,7 +72,7 @@ def read_llrs(path: str | os.PathLike[str], size: int) -> NDArray[Any]:
 def read_bits(path: str | os.PathLike[str], size: int) -> NDArray[np.uint8]:
     """Bits of shape (frames, size). In text, a row's bits need no separators."""
     with reading(path) as file:
-        values, lines = _read(file, size, packed=True)
+        values, lines = _read(file, (size,), packed=True)
         _refuse((values != 0) & (values != 1), values, lines, "a bit is 0 or 1")
         return values.astype(np.uint8)
 
@@ -64,55 +101,88 @@ def write_frames(path: str | os.PathLike[str], frames: ArrayLike) -> Path:
     return Path(path)
 
 
-def _read(file: Path, size: int, packed: bool) -> tuple[NDArray[Any], list[int]]:
+def _read(file: Path, sizes: tuple[int, ...], packed: bool) -> tuple[NDArray[Any], list[int]]:
     """The frames, and for text the line of each row: of each frame, or of each single value."""
     if file.is_file():
         with file.open("rb") as stream:
-            if stream.read(len(_NPY)) == _NPY:
+            if stream.read(len(MAGIC)) == MAGIC:
                 check_size(file.stat().st_size, limits.FRAME_FILE_BYTES)
-                return _from_npy(file, size), []
+                return _from_array(read_npy(file), sizes), []
     data = read_bytes(file, limits.FRAME_TEXT_BYTES)
-    if data.startswith(_NPY):
-        return _from_npy(io.BytesIO(data), size), []
+    if data.startswith(MAGIC):
+        return _from_array(read_npy(data), sizes), []
+    if is_mat(data):
+        return _from_text(mat_text(data, frames=True), sizes, packed)
     if b"\0" in data[:64] and data.startswith((b"PK", b"\x80")):
         raise InputError("archives and pickles are not read: save one array with numpy.save")
-    return _from_text(without_comments(decode_text(data)), size, packed)
+    if not packed and len(_CONTROL.findall(data[:4096])) > len(data[:4096]) / 32:
+        raise InputError("the file seems to hold raw numbers: add --raw float32 or --raw int8")
+    return _from_text(without_comments(decode_text(data)), sizes, packed)
 
 
-def _from_npy(source: Path | io.BytesIO, size: int) -> NDArray[Any]:
-    try:
-        # Mapping a file checks its header against its size before anything is allocated.
-        values = np.load(source, "r" if isinstance(source, Path) else None, allow_pickle=False)
-    except OSError:
-        raise
-    except Exception:  # A damaged header can fail anywhere in Python's parser.
+def _from_raw(file: Path, kind: str, sizes: tuple[int, ...]) -> NDArray[Any]:
+    if kind not in RAW_TYPES:
+        raise InputError(f"raw type {kind!r} is not known: give {' or '.join(RAW_TYPES)}")
+    data, dtype = read_bytes(file, limits.FRAME_FILE_BYTES, raw=True), np.dtype(RAW_TYPES[kind])
+    if data.startswith(MAGIC) or len(data) % dtype.itemsize:
+        raise InputError(f"its {len(data):,} bytes are not just {kind} numbers: check --raw")
+    values = np.frombuffer(data, dtype).astype(dtype.newbyteorder("="))
+    if kind == "float32":
+        # The other byte order, or the halves of doubles, give every magnitude.
+        size = np.abs(values[:4096])
+        if np.mean((size > 0) & (size < 1e-12) | (size > 1e12) & (size < 1e38)) > 0.1:
+            raise InputError(
+                "these are not little-endian float32 LLRs: convert them, or check --raw"
+            )
+    return _in_frames(values, sizes)
+
+
+def _from_array(values: NDArray[Any], sizes: tuple[int, ...]) -> NDArray[Any]:
+    if values.shape in [shape for size in sizes if size > 1 for shape in ((size,), (size, 1))]:
+        values = values.reshape(1, -1)
+    if values.ndim != 2 or values.shape[1] not in sizes or not values.size:
+        turned = values.ndim == 2 and values.shape[0] in sizes
         raise InputError(
-            "the .npy file is truncated, damaged or holds Python objects: "
-            "save an array of numbers with numpy.save"
-        ) from None
-    if values.dtype.kind not in "biuf":
-        raise InputError(f"the array holds {values.dtype} values: save real numbers")
-    if values.shape in ((size,), (size, 1)) and size > 1:
-        values = values.reshape(1, size)
-    if values.ndim != 2 or values.shape[1] != size or not values.size:
-        turned = values.ndim == 2 and values.shape[0] == size
-        raise InputError(
-            f"the array has shape {values.shape}, but a frame has length {size}: "
-            f"{'transpose it to' if turned else 'check the design, or give'} shape (frames, {size})"
+            f"the array has shape {values.shape}, but a frame has length {_either(sizes)}: "
+            f"{'transpose it to' if turned else 'check the design, or give'} shape "
+            f"(frames, {sizes[0]})"
         )
     return np.array(values, dtype=values.dtype.newbyteorder("="), order="C")
 
 
-def _from_text(text: str, size: int, packed: bool) -> tuple[NDArray[Any], list[int]]:
-    pieces, lines, cells = [], [], []
+def _in_frames(values: NDArray[Any], sizes: tuple[int, ...]) -> NDArray[Any]:
+    """A stream of values, cut into frames of the one length that divides it."""
+    fitting = [size for size in sizes if len(values) % size == 0]
+    if not fitting:
+        raise InputError(
+            f"the file has {len(values)} values, but a frame has length {_either(sizes)}: "
+            "check the design, and whether the file is complete"
+        )
+    frames = values.reshape(-1, fitting[0])
+    # Whole frames show themselves by an LLR of 0, in every one, for each bit that was not sent.
+    if len(fitting) > 1 and np.count_nonzero(~frames.any(axis=0)) < sizes[0] - sizes[1]:
+        raise InputError(
+            f"the file's {len(values)} values may be frames of {_either(sizes)}: "
+            "add --all-bits or --sent-bits"
+        )
+    return frames
+
+
+def _either(sizes: tuple[int, ...]) -> str:
+    return " or ".join(map(str, sizes))
+
+
+def _from_text(text: str, sizes: tuple[int, ...], packed: bool) -> tuple[NDArray[Any], list[int]]:
+    pieces, lines, cells = [], list[int](), list[str]()
     width, whole = 0, True
-    for line, row in rows_of(text):
+    for line, row in _without_numbering(rows_of(text), sizes):
         if packed and len(row) == 1 and not row[0].strip("01"):
             row = list(row[0])
-        width = width or (1 if len(row) == 1 else size)
+        width = width or (len(row) if len(row) in (1, *sizes) else sizes[0])
         if len(row) != width:
             raise InputError(
-                f"line {line} has {len(row)} values, but a frame has length {size}: "
+                f"line {line} has {len(row)} values, but a frame has length "
+                f"{width if lines and width > 1 else _either(sizes)}: "
                 "check the design, and write one frame or one value on each line"
             )
         lines.append(line)
@@ -126,14 +196,29 @@ def _from_text(text: str, size: int, packed: bool) -> tuple[NDArray[Any], list[i
     if cells:
         pieces.append(_numbers(cells, lines[-(len(cells) // width) :]))
     values = np.concatenate(pieces)
-    if len(values) % size:
-        raise InputError(
-            f"the file has {len(values)} values, but a frame has length {size}: "
-            "check the design, and whether the file is complete"
-        )
+    remainders = {len(values) % size for size in sizes if len(values) > size}
+    if width == 1 and not values[0] and min(remainders, default=0) == 1:
+        warnings.warn(f"line {lines[0]} is read as the number of the column", stacklevel=2)
+        values, lines = values[1:], lines[1:]
     if whole and _all_whole(cells):
         values = values.clip(-(2**31), 2**31).astype(np.int64)
-    return values.reshape(-1, size), lines
+    return _in_frames(values, sizes if width == 1 else (width,)), lines
+
+
+def _without_numbering(rows: Iterator[Row], sizes: tuple[int, ...]) -> Iterator[Row]:
+    """The rows without a first one that numbers the columns, or a column that numbers the rows."""
+    top = list(islice(rows, 4))
+    numbers = top[0][1][not top[0][1][0] :] if len(top) > 1 else []
+    headed = len(numbers) > 3 and len(numbers) in sizes and numbers_in_turn(numbers)
+    if headed := headed or (len(top) > 1 and top[0][1] == ["", "0"]):
+        warnings.warn(f"line {top.pop(0)[0]} is read as the numbers of the columns", stacklevel=3)
+    width = len(top[0][1]) if top else 0
+    indexed = width not in sizes and width - 1 in (1, *sizes) and (headed or len(top) > 1)
+    indexed = indexed and numbers_in_turn([cells[0] for _, cells in top])
+    for line, cells in chain(top, rows):
+        if not cells[0]:
+            raise InputError(f"line {line} has an empty cell: fill it in")
+        yield line, cells[indexed:]
 
 
 def _all_whole(cells: list[str]) -> bool:

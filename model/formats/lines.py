@@ -10,16 +10,22 @@ from ..errors import InputError
 _COMMENT = re.compile(r"(?:#(?!N/A|NAME\?|(?:DIV/0|VALUE|REF|NUM|NULL)!)|%|//|```).*")
 _SPREADSHEET = re.compile(r"\Asep=.")
 _BRACKET = re.compile(r"[\[\]{}]")
+_LITERAL = re.compile(r"(?:^|=)\s*(?:[\w.]+\(\s*)?[\[{]|=\s*$")
 _NUMBER = re.compile(
     r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|inf(?:inity)?|nan)", re.I
 )
 
 
-def without_comments(text: str) -> str:
-    """`text` without #, % and // comments or quotes. Every line keeps its number."""
+Row = tuple[int, list[str]]
+"""A line's number, and its cells."""
+
+
+def without_comments(text: str, quotes: bool = False) -> str:
+    """`text` without #, % and // comments, or quotes unless asked for. Lines keep their numbers."""
     if any(mark in text for mark in "#%/`"):
         text = _COMMENT.sub("", text)
-    return _SPREADSHEET.sub("", text).replace('"', "")
+    text = _SPREADSHEET.sub("", text)
+    return text if quotes else text.replace('"', "")
 
 
 def is_number(cell: str) -> bool:
@@ -32,36 +38,94 @@ def quoted(cell: str) -> str:
     return reprlib.repr(cell)
 
 
-def rows_of(text: str) -> Iterator[tuple[int, list[str]]]:
+def rows_of(text: str, shifts: bool = False) -> Iterator[Row]:
     """The line number and cells of each row of a table, whose comments are already gone.
 
     The table is plain text, CSV, or a MATLAB, Python or C literal. Headings above it are skipped.
+    In a table of `shifts`, a cell may be blank, or a sum such as 3&7. Elsewhere only a row's first
+    cell may be blank, and a comma inside a cell is a decimal comma.
     """
+    text = without_headings(text)
     opening = _opening(text)
-    started = False
-    for line, row in _literal_rows(text, opening) if opening else _plain_rows(text):
+    for line, row in _literal_rows(text, opening) if opening else _plain_rows(text, shifts):
         if "&" in row:
-            row = "&".join(part.strip() for part in row.split("&"))
-        row = row.rstrip(", \t\n\v")
+            row = "&".join(part.strip(" ") for part in row.split("&"))
         cells = row.replace(",", " ").split()
-        started = started or any(cell[0] in "+-#0123456789" or is_number(cell) for cell in cells)
-        if cells and started:
-            if "," in row and re.search(r"(?:^|,)\s*,", row):
+        if cells and "," in row and re.search(r"(?:^|,)\s*(?:,|$)", row):
+            parts = (row if shifts and not opening else row.rstrip(", \t\n\v")).split(",")
+            cells = [cell for part in parts for cell in part.split() or [""]]
+            if not shifts and "" in cells[1:]:
                 raise InputError(f"line {line} has an empty cell: fill it in")
+        if cells:
             yield line, cells
 
 
-def _plain_rows(text: str) -> Iterator[tuple[int, str]]:
+def without_headings(text: str) -> str:
+    """`text` with the lines of words above its numbers emptied.
+
+    A line that is as long as the next and mostly numbers is no heading, but a row with a mistake.
+    """
+    done = 0
+    lines = re.finditer(r"(?m)^[^\S\n]*(?:[,;][^\S\n]*)*+[^\s,;].*", text)
+    line = next(lines, None)
+    while line and not _LITERAL.search(line[0][:500]):
+        after = next(lines, None)
+        cells, below = (re.findall(r"[^\s,;]+", x[0]) if x else [] for x in (line, after))
+        words = sum(map(_is_word, cells))
+        if not words or (len(cells) == len(below) and 2 * words < len(cells)):
+            break
+        done, line = line.end(), after
+    return "\n" * text.count("\n", 0, done) + text[done:] if done else text
+
+
+def _is_word(cell: str) -> bool:
+    """Anything with letters, or without digits, but a number, a dash or a spreadsheet's error."""
+    parts = re.split("[&,]", cell)
+    plain = cell in "-&" or cell.startswith("#") or all(map(is_number, parts))
+    return not plain and bool(re.search(r"[^\W\d]|^\D*$", cell))
+
+
+def _plain_rows(text: str, shifts: bool) -> Iterator[tuple[int, str]]:
+    """Each row with commas or spaces between its cells, and no comma inside one."""
     # A semicolon ends a row where spaces part the cells; else it parts cells, as in European CSV.
     ends_row = re.search(r"[0-9],? +[-+]?[0-9]", text) if ";" in text else None
-    european = not ends_row and ";" in text and re.search(r"; *[-+0-9]", text)
+    european = not ends_row and ";" in text and re.search(r";;|; *[-+0-9]", text)
+    tabbed = "\t" in text and re.search(r"[^\s,]\t+ *[^\s,]", text)
+    spaced = "," in text and re.search(r"[0-9] +[-+]?[0-9]", text)
+    inner = "."
+    if shifts and re.search(r"[0-9],0*[1-9]", text):
+        inner = "&"
+    elif shifts and not european and re.search(r"(?<![0-9,.])[0-9]+(?![0-9,.])", text):
+        inner = "&"  # A number without a comma, so the others have no decimal one.
+    sums = shifts and spaced and _commas_part_cells(text)
     for line, row in enumerate(text.split("\n"), 1):
         if european:
-            yield line, row.replace(",", ".").replace(";", ",")
-        elif "\t" in row and re.search(r"[0-9],[0-9]", row):
-            yield line, row.replace(",", ".")
-        else:
-            yield from ((line, part) for part in row.split(";"))
+            yield line, row.replace(",", inner).replace(";", ",")
+            continue
+        for part in row.split(";"):
+            if sums and "," in part:
+                part = re.sub(r"(?<=[0-9]) +(?=[0-9])", "&", part)
+            elif tabbed or spaced:
+                part = re.sub(r"(?<=[0-9]),(?=[0-9])", inner, part)
+            if shifts and tabbed and "\t" in part:
+                part = re.sub(r"(?<=[0-9])(?:, *| )(?=[0-9])", "&", part)
+                part = re.sub(r",? *\t", ",", part)
+            yield line, part
+
+
+def _commas_part_cells(text: str) -> bool:
+    """Whether "0 3,1 5" is two cells, as in CSV. "0,3 1,5" is two cells the other way round."""
+    rows = [row.strip(" ,") for row in re.split("[;\n]", text) if "," in row]
+    by_commas = [row.split(",") for row in rows]
+    by_spaces = [row.split() for row in rows]
+
+    def disorder(table: list[list[str]], inside: str) -> tuple[int, int, int]:
+        """Rows of different lengths, empty blocks in sums, and sums of different sizes."""
+        sums = [cell.replace(inside, " ").split() for cells in table for cell in cells]
+        strays = sum("-1" in each and len(each) > 1 for each in sums)
+        return len(set(map(len, table))), strays, len(set(map(len, sums)))
+
+    return "\t" not in text and disorder(by_commas, " ") < disorder(by_spaces, ",")
 
 
 def _opening(text: str) -> int:

@@ -25,14 +25,13 @@ def is_mat(data: bytes) -> bool:
     return data.startswith(b"MATLAB") and data[126:128] in (b"IM", b"MI")
 
 
-def mat_text(data: bytes) -> str:
-    """The file's one matrix. Line i of a table is its row i."""
+def mat_text(data: bytes, frames: bool = False) -> str:
+    """The file's one matrix. Line i of a table is its row i. `frames` may be a vector too."""
     with tempfile.TemporaryDirectory(prefix="scwave-") as folder:
         Path(folder, "matrix.mat").write_bytes(data)
         try:
-            text = output_of(
-                [sys.executable, "-P", "-m", __name__, Path(folder, "matrix.mat")], "SciPy"
-            )
+            command = [sys.executable, "-P", "-m", __name__, str(Path(folder, "matrix.mat"))]
+            text = output_of([*command, str(int(frames))], "SciPy")
         except ToolError:
             raise InputError(
                 "the .mat file is damaged, of version 7.3, or holds no table of numbers: "
@@ -43,10 +42,11 @@ def mat_text(data: bytes) -> str:
     return text
 
 
-def _convert(path: str) -> str:
+def _convert(path: str, frames: bool) -> str:
     import scipy.io
 
-    listed = [each for each in scipy.io.whosmat(path) if min(each[1]) > 1 and each[2] != "char"]
+    side = max if frames else min
+    listed = [each for each in scipy.io.whosmat(path) if side(each[1]) > 1 and each[2] != "char"]
     if len(listed) != 1:
         raise InputError(
             f"the file holds {len(listed)} matrices, {quoted(', '.join(n for n, _, _ in listed))}: "
@@ -59,22 +59,30 @@ def _convert(path: str) -> str:
     matrix: Any = scipy.io.loadmat(path, variable_names=[name], spmatrix=False)[name]
     if isinstance(matrix, np.ndarray):
         require_integer("the table's size", matrix.size, 1, limits.TABLE_CELLS)
-        return "\n".join(" ".join(map(_cell, row)) for row in matrix)
+        if frames:  # Real numbers must not turn into integers, which are quantizer steps.
+            whole = matrix.astype(float if kind in ("double", "single") else int)
+            return "\n".join(" ".join(map(repr, row)) for row in whole.tolist())
+        return table_text(matrix)
     matrix.check_format(full_check=True)
     check_shape(height, width, matrix.nnz)
     scipy.io.mmwrite(content := io.BytesIO(), matrix.astype(float), symmetry="general")
     return content.getvalue().decode()
 
 
+def table_text(array: Any) -> str:
+    """An array as a table. Along a third axis, or in a cell of a cell array, lie a sum's shifts."""
+    return "\n".join(" ".join(map(_cell, row)) for row in array)
+
+
 def _cell(value: Any) -> str:
     """A number, or the text or the numbers in a cell of a cell array, as a table writes them."""
     parts = np.ravel(value).tolist()
     texts = ["".join(part.split()) if isinstance(part, str) else f"{part:.17g}" for part in parts]
-    return "&".join(texts) or "-"
+    return "&".join(text for text in texts if text != "-1") or "-"
 
 
 if __name__ == "__main__":
     try:
-        print(_convert(sys.argv[1]))
+        print(_convert(sys.argv[1], sys.argv[2] == "1"))
     except InputError as error:
         print(f"{_REFUSED}{error}")

@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -18,8 +19,10 @@ from ..system.text import decode_text, read_bytes, reading
 from .alist import read_alist, write_alist
 from .base_graph import is_base_graph, read_base_graph
 from .blocks import Blocks, Layout, to_code
-from .lines import without_comments
-from .matlab import is_mat, mat_text
+from .cells import with_plain_sums
+from .lines import without_comments, without_headings
+from .matlab import is_mat, mat_text, table_text
+from .npy import MAGIC, read_npy
 from .ones import SMALL, Ones, largest_lift, recognize
 from .table import read_table, write_table
 
@@ -29,14 +32,27 @@ MATRIX_SUFFIXES = (".alist", ".qc", ".mtx", ".npz")
 def read_matrix(
     path: str | os.PathLike[str], lift: int | None = None, shift_direction: str = "right"
 ) -> Code:
-    """The code in a matrix file: a chain if the matrix has a period, else a block code.
+    """Read the code in a matrix file.
 
     Parameters
     ----------
+    path
+        An alist, a table of shifts or of ones, a 5G base graph, or a .mtx, .npz, .npy or .mat file.
+        It may be gzipped.
     lift
         The circulant size. A bare table of shifts needs it; a sparse matrix shows it.
     shift_direction
         "right" if shift s puts the one of a block's first row in column s, "left" for Z - s.
+
+    Returns
+    -------
+    Code
+        A chain if the matrix has a period. Else a block code, with a `band` if it shows positions.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, ambiguous or past a limit. The message names the line.
     """
     if lift is not None:
         require_integer("lift", lift, 1, limits.LIFT)
@@ -57,25 +73,31 @@ def _parse(file: Path, lift: int | None, direction: str) -> tuple[Blocks | Ones,
         from .scientific import read_npz
 
         return read_npz(data)
-    if data.startswith((b"\x93NUMPY", b"\x1f\x8b")):
-        raise InputError(
-            "NumPy .npy and gzip files are not read: "
-            f"save the matrix as CSV or one of {', '.join(MATRIX_SUFFIXES)}"
-        )
-    text = mat_text(data) if is_mat(data) else decode_text(data)
+    if data.startswith(MAGIC):
+        array = read_npy(data)
+        if array.ndim not in (2, 3) or not array.size:
+            raise InputError(
+                f"the array has shape {array.shape}: save a matrix or a table of shifts"
+            )
+        if array.ndim == 2 and array.size > SMALL**2 and ((array == 0) | (array == 1)).all():
+            return Ones((len(array), array.shape[1]), *np.nonzero(array)), None
+        require_integer("the table's size", array.size, 1, limits.TABLE_CELLS)
+        text = table_text(array.astype(float))
+    else:
+        text = mat_text(data) if is_mat(data) else decode_text(data)
     layout = Layout.find(text)
     if "%%matrixmarket" in text[:65536].lower():
         from .scientific import read_market
 
         return read_market(text), layout
-    text = without_comments(text)
+    quoted, text = without_comments(text, quotes=True), without_comments(text)
     if is_base_graph(text):
         if direction == "left":
             raise InputError("5G's shifts always rotate to the right: drop --shift-direction")
         return read_base_graph(text, lift), layout
-    if _is_alist(text, file.suffix.lower() == ".alist"):
+    if _is_alist(text := without_headings(text), ".alist" in map(str.lower, file.suffixes[-2:])):
         return read_alist(text), layout
-    return read_table(text, lift, direction), layout
+    return read_table(with_plain_sums(quoted).replace('"', ""), lift, direction), layout
 
 
 def _is_alist(text: str, named_so: bool) -> bool:
@@ -111,6 +133,9 @@ def check_export(code: Code, path: str | os.PathLike[str]) -> None:
 def write_matrix(code: Code, path: str | os.PathLike[str]) -> Path:
     """Write the whole parity-check matrix, so that `read_matrix` gives `code` again."""
     check_export(code, path)
+    if code.adapted:
+        warnings.warn("a matrix file does not hold --shorten and --puncture", stacklevel=2)
+        code = replace(code, shorten=0, puncture=0)
     suffix, blocks = Path(path).suffix.lower(), Blocks.of(code)
     if suffix == ".qc":
         layout = None if _shows(blocks, code) else Layout.of(code)
@@ -121,7 +146,6 @@ def write_matrix(code: Code, path: str | os.PathLike[str]) -> Path:
         row, column = (index.astype(np.int64) for index in matrix.nonzero())
         plain = (
             matrix.shape[0] <= matrix.shape[1]
-            and (code.lift > 1 or code.n <= SMALL)
             and _shows(replace(blocks, punctured=()), code)
             and largest_lift(Ones(matrix.shape, row, column)) == code.lift
         )

@@ -14,8 +14,10 @@ from ..errors import InputError, require_integer
 from .blocks import Blocks, Integers, Layout, to_code
 
 SMALL = 64
-"""Up to this many columns a position, a matrix without circulants is taken bit by bit."""
+"""Up to this many columns, a matrix is too small to tell circulants from chance."""
 _SAMPLE = 1024
+_NEARLY = 0.9
+"""The share of the ones in whole diagonals from which a matrix seems to be damaged."""
 _ELIMINATED = 2**27
 """Rows times columns of the largest matrix whose stray rows are tested for dependence."""
 
@@ -145,26 +147,26 @@ def _rank(words: list[int]) -> int:
 
 
 def _bit_by_bit(ones: Ones, sizes: list[int], forced: bool) -> Code:
-    """A small matrix with lift 1. A large one is more likely damaged, and would decode slowly."""
-    try:
-        code = to_code(Blocks(ones.shape, 1, ones.row, ones.column, np.zeros_like(ones.row)))
-    except InputError:
-        if ones.shape[1] <= SMALL:
-            raise
-        code = None
-    if code and code.columns <= SMALL and not forced:
-        return code
+    """The matrix with lift 1, unless another was asked for."""
     keys, sample = _keys(ones), _sample(ones)
-    sizes = sizes if forced else [size for size in sizes if size <= ones.shape[0]]
+    sizes = sizes if forced else [size for size in sizes if 8 <= size <= ones.shape[0]]
     cause = f"no circulant size fits its {ones.shape[0]} x {ones.shape[1]} entries"
-    if sizes:
-        size = max(sizes, key=lambda size: _continued(sample, keys, size).mean())
+    shares = {size: _continued(sample, keys, size).mean() for size in sizes}
+    size = max(sizes, key=shares.__getitem__, default=1)
+    nearly = size > 1 and shares[size] > _NEARLY and ones.shape[1] > SMALL
+    if forced or nearly:
         loose = 2 - _continued(ones, keys, size).astype(int) - _continued(ones, keys, size, -1)
+        nearly &= bool(loose.any())
         if loose.any():
             cause = (
                 f"for {'lift' if forced else 'the nearest circulant size,'} {size}, the one at "
                 f"{ones.place(int(loose.argmax()))} is not part of a whole circulant"
             )
-    fix = "drop --lift" if forced else "mend it, or order rows and columns by circulant"
-    slow = ", or give --lift 1 to decode it one check at a time" if code else ""
-    raise InputError(f"the matrix is not quasi-cyclic: {cause}; {fix}{slow}")
+    if forced:
+        raise InputError(f"the matrix is not quasi-cyclic: {cause}; drop --lift")
+    if nearly:
+        warnings.warn(
+            f"the matrix is nearly quasi-cyclic, but {cause}: it is read as it stands, with lift 1",
+            stacklevel=2,
+        )
+    return to_code(Blocks(ones.shape, 1, ones.row, ones.column, np.zeros_like(ones.row)))

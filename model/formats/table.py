@@ -8,16 +8,22 @@ import numpy as np
 
 from .. import limits
 from ..errors import InputError, require_integer
+from .base_graph import is_5g, reduced_for_5g
 from .blocks import Blocks, Integers
-from .lines import is_number, quoted, rows_of
+from .cells import warn_of_gaps, without_blanks, without_numbering
+from .lines import Row, is_number, quoted, rows_of
 from .ones import Ones
 
-_Row = tuple[int, list[str]]
+_PARALLEL = 8
+"""A protograph seldom has more edges than this between two nodes."""
 
 
 def read_table(text: str, lift: int | None, direction: str) -> Blocks | Ones:
     """The circulants of a table without comments, or its ones if it is a binary matrix in full."""
     rows, header = _rows(text)
+    if not header:
+        rows = without_numbering(rows, lift)
+    rows = without_blanks(rows)
     meanings: dict[str, tuple[int, ...]] = {}
     for line, cells in rows:
         for cell in cells:
@@ -28,6 +34,7 @@ def read_table(text: str, lift: int | None, direction: str) -> Blocks | Ones:
         lift, flags = _fit_header(rows, header, lift)
     else:
         _check_widths(rows, len(rows[0][1]), f"line {rows[0][0]} has")
+        warn_of_gaps(text, rows)
         if len(binary) == len(meanings):
             if lift is None or not (len(rows) % lift or len(rows[0][1]) % lift):
                 return _ones(rows, {cell for cell in binary if meanings[cell] == (1,)})
@@ -35,13 +42,24 @@ def read_table(text: str, lift: int | None, direction: str) -> Blocks | Ones:
                 "the table's zeros and ones are read as shifts; give a protograph with --component",
                 stacklevel=2,
             )
+        elif _counts_edges(meanings, lift):
+            first = "; ".join(" ".join(cells) for _, cells in rows[:4]) + " …" * (len(rows) > 4)
+            hint = f'if they count the edges of a protograph, give it as --component "{first[:80]}"'
+            if lift is None:
+                raise InputError(f"the table's small numbers need --lift Z to be shifts; {hint}")
+            warnings.warn(f"the table's small numbers are read as shifts; {hint}", stacklevel=2)
         if lift is None:
             raise InputError(
                 "a bare table of shifts does not say its circulant size: add --lift Z (and "
                 "--shift-direction left if its shifts rotate the identity to the left)"
             )
         sent = sum(meanings[cell] == (1,) for cell in rows[-1][1])
-        flags = lift > 2 and len(binary) < len(meanings) and binary.issuperset(rows[-1][1])
+        flags = (
+            lift > 2
+            and not _counts_edges(meanings, lift)
+            and len(binary) < len(meanings)
+            and binary.issuperset(rows[-1][1])
+        )
         if flags := flags and 2 * sent >= len(rows[-1][1]) > 3:
             warnings.warn(
                 f"line {rows[-1][0]} is read as puncturing flags; if it holds shifts, put "
@@ -57,16 +75,27 @@ def read_table(text: str, lift: int | None, direction: str) -> Blocks | Ones:
                 "flags (1 for sent, 0 for not): mend the header or remove the line"
             )
         punctured = tuple(index for index, cell in enumerate(cells) if meanings[cell] == (0,))
+    shape = len(rows), len(rows[0][1])
+    if not header and is_5g(shape, sum(len(meanings[c]) for _, cells in rows for c in cells)):
+        meanings = reduced_for_5g(meanings, lift)
     row, column, shift = _circulants(rows, meanings, lift).T
     shift = shift if direction == "right" else -shift % lift
-    return Blocks((len(rows), len(rows[0][1])), lift, row, column, shift, punctured)
+    return Blocks(shape, lift, row, column, shift, punctured)
 
 
-def _rows(text: str) -> tuple[list[_Row], tuple[int, ...] | None]:
+def _counts_edges(meanings: dict[str, tuple[int, ...]], lift: int | None) -> bool:
+    """Whether the entries look like a protograph's: no block is empty, and all are small."""
+    if any(len(shifts) != 1 for shifts in meanings.values()):
+        return False
+    largest = max(shifts[0] for shifts in meanings.values())
+    return largest <= _PARALLEL and 2 * largest + 1 < (lift or limits.LIFT)
+
+
+def _rows(text: str) -> tuple[list[Row], tuple[int, ...] | None]:
     """The table's rows, and the numbers of its header if it has one."""
-    rows: list[_Row] = []
+    rows: list[Row] = []
     count = 0
-    for line, cells in rows_of(text):
+    for line, cells in rows_of(text, shifts=True):
         if len(cells) == 1 and not cells[0].strip("01"):
             cells = list(cells[0])
         rows.append((line, cells))
@@ -79,13 +108,16 @@ def _rows(text: str) -> tuple[list[_Row], tuple[int, ...] | None]:
     if not rows:
         raise InputError("the file holds no numbers: give an alist, .qc, .mtx, .npz or shift table")
     line, cells = rows[0]
-    if len(cells) != 3:
+    spread = len(cells) == len(rows[-1][1]) and any(cells[3:])  # A row with blanks among its cells.
+    cells = [cell for cell in cells if cell]
+    if len(cells) != 3 or spread:
         return rows, None
     header = tuple(value for cell in cells for value in _shifts(cell, line))
     square = len(rows) > 1 and all(len(cells) == 3 for _, cells in rows)
     if len(header) != 3 or (square and not (header[0] == 3 and 0 < len(rows) - header[1] <= 2)):
         return rows, None
-    if len(rows) == 1 and min(header) == 0:
+    padded = len(rows[0][1]) == len(rows[-1][1]) > 3 and len(rows[-1][1]) not in header[:2]
+    if (len(rows) == 1 and min(header) == 0) or (padded and "" in rows[0][1][:3]):
         return rows, None
     return rows[1:], header
 
@@ -105,7 +137,7 @@ def _shifts(cell: str, line: int) -> tuple[int, ...]:
     return shifts
 
 
-def _fit_header(rows: list[_Row], header: tuple[int, ...], lift: int | None) -> tuple[int, bool]:
+def _fit_header(rows: list[Row], header: tuple[int, ...], lift: int | None) -> tuple[int, bool]:
     """The circulant size, and whether a row of puncturing flags follows the table."""
     width, height, size = header
     require_integer("the header's circulant size", size, 1, limits.LIFT)
@@ -128,7 +160,7 @@ def _fit_header(rows: list[_Row], header: tuple[int, ...], lift: int | None) -> 
     return size, len(rows) > height
 
 
-def _check_widths(rows: list[_Row], width: int, authority: str) -> None:
+def _check_widths(rows: list[Row], width: int, authority: str) -> None:
     for line, cells in rows:
         if len(cells) != width:
             short = cells is rows[-1][1] and len(cells) < width
@@ -138,7 +170,7 @@ def _check_widths(rows: list[_Row], width: int, authority: str) -> None:
             )
 
 
-def _ones(rows: list[_Row], spellings: set[str]) -> Ones:
+def _ones(rows: list[Row], spellings: set[str]) -> Ones:
     found = [
         (row, column, line)
         for row, (line, cells) in enumerate(rows)
@@ -148,7 +180,7 @@ def _ones(rows: list[_Row], spellings: set[str]) -> Ones:
     return Ones((len(rows), len(rows[0][1])), *np.array(found, dtype=np.int64).reshape(-1, 3).T)
 
 
-def _circulants(rows: list[_Row], meanings: dict[str, tuple[int, ...]], lift: int) -> Integers:
+def _circulants(rows: list[Row], meanings: dict[str, tuple[int, ...]], lift: int) -> Integers:
     found = [
         (row, column, shift)
         for row, (_, cells) in enumerate(rows)

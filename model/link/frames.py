@@ -94,6 +94,7 @@ class Link:
     buffer: int = 0
 
     def __post_init__(self) -> None:
+        self.design.require_core("link")
         require_integer("beat", self.beat, 1, limits.BEAT)
         if self.crc and self.beat > limits.CRC_BEAT:
             raise InputError(

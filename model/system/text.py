@@ -1,7 +1,10 @@
 """Reading a user's file, however an editor or a spreadsheet saved it."""
 
 import codecs
+import gzip
+import io
 import os
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -39,8 +42,11 @@ def check_size(size: int, limit: int) -> None:
         )
 
 
-def read_bytes(path: Path, limit: int) -> bytes:
-    """The content of a file or a pipe, which must be neither empty nor over `limit` bytes."""
+def read_bytes(path: Path, limit: int, raw: bool = False) -> bytes:
+    """The content of a file or a pipe, which must be neither empty nor over `limit` bytes.
+
+    gzip is undone. `raw` data may start with any bytes, so there only the name tells.
+    """
     check_size(path.stat().st_size, limit)
     data = bytearray()
     with path.open("rb") as file:
@@ -49,20 +55,37 @@ def read_bytes(path: Path, limit: int) -> bytes:
             check_size(len(data), limit)
     if not data:
         raise InputError("the file is empty: check that it was saved")
-    return bytes(data)
+    zipped = path.suffix.lower() == ".gz" if raw else data.startswith(b"\x1f\x8b")
+    return _unzipped(bytes(data), limit) if zipped else bytes(data)
 
 
-def decode_text(data: bytes) -> str:
+def _unzipped(data: bytes, limit: int) -> bytes:
+    content = bytearray()
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+            while piece := file.read(1 << 22):
+                content += piece
+                check_size(len(content), limit)
+    except (OSError, EOFError, zlib.error):
+        raise InputError("the gzip file is truncated or damaged: fetch it again") from None
+    if not content:
+        raise InputError("the gzip file holds nothing: check that it was saved")
+    return bytes(content)
+
+
+def decode_text(data: bytes, legacy: str = "utf-8") -> str:
     """Text with Unix line ends, from UTF-8, UTF-16 or UTF-32.
 
-    A byte of a legacy code page becomes U+FFFD. Only names and comments can hold one, so no number
-    depends on which code page it was.
+    What is none of these is read in the `legacy` code page, or else its other bytes become U+FFFD.
+    Only names and comments can hold one, so no number depends on which code page it was.
     """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     start = data[:64]
     if encoding == "utf-8" and start.count(0) * 3 > len(start):
         encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
     text = data.decode(encoding, errors="replace")
+    if encoding == "utf-8" and "\ufffd" in text and "\ufffd".encode() not in data:
+        text = data.decode(legacy, errors="replace")
     if "\0" in text:
         raise InputError("the file is not text: save it as plain text in UTF-8")
     for lookalike, plain in _LOOKALIKES.items():

@@ -40,6 +40,8 @@ class InputBuffer:
 
 def check_source_rate(design: Design, rate: float | None) -> None:
     """Refuse a rate that the core's input port cannot carry."""
+    if rate is not None:
+        design.require_core("input buffer")
     if rate is not None and not 1e-6 <= rate <= design.lanes:
         raise InputError(
             f"source rate {rate:g} is out of range: give LLRs per clock cycle, from 1e-6 to the "

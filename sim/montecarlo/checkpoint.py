@@ -8,6 +8,7 @@ import hashlib
 import json
 import os
 import time
+import warnings
 import zlib
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext, suppress
@@ -37,12 +38,20 @@ def exclusive(path: str | os.PathLike[str] | None) -> AbstractContextManager[Non
 
 
 class CheckpointFile:
-    """Points of any kind in JSON's types, with a checksum, for the run that has a `fingerprint`."""
+    """Points of any kind in JSON's types, with a checksum, for the run that has a `fingerprint`.
+
+    `biased` is the fingerprint of the same run with ties that favour the all-zero word.
+    """
 
     def __init__(
-        self, path: str | os.PathLike[str] | None, kind: str, name: str, fingerprint: str
+        self,
+        path: str | os.PathLike[str] | None,
+        kind: str,
+        name: str,
+        fingerprint: str,
+        biased: str = "",
     ) -> None:
-        self._path, self._due = path, 0.0
+        self._path, self._due, self._biased = path, 0.0, biased
         self._head = {"kind": kind, "format": FORMAT, "design": name, "experiment": fingerprint}
 
     @property
@@ -58,7 +67,13 @@ class CheckpointFile:
             if not file.exists():
                 return empty
             record = read_record(file, str(self._head["kind"]), FORMAT)
-            if record.get("experiment") != self._head["experiment"]:
+            if self._biased and record.get("experiment") == self._biased:
+                warnings.warn(
+                    f"the counts in {file} let ties favour the all-zero word, so they are too low: "
+                    "delete it to start again",
+                    stacklevel=2,
+                )
+            elif record.get("experiment") != self._head["experiment"]:
                 raise InputError(
                     "this checkpoint belongs to another design, decoder, burst, effort or seed: "
                     "repeat the options that made it, or name a new checkpoint file"
@@ -82,7 +97,9 @@ class Checkpoint:
     """The tallies of an experiment by channel, kept in a file if there is a `path`."""
 
     def __init__(self, path: str | os.PathLike[str] | None, experiment: Experiment) -> None:
-        self._file = CheckpointFile(path, KIND, experiment.design.name, experiment.fingerprint)
+        biased = experiment.fingerprint_with(ties=True) if experiment.all_zero else ""
+        name = experiment.design.name
+        self._file = CheckpointFile(path, KIND, name, experiment.fingerprint, biased)
         self.tallies: dict[Channel, Tally] = self._file.read(_tallies, {})
 
     def update(self, channel: Channel, tally: Tally) -> None:

@@ -12,6 +12,7 @@ from ...model import Channel, Design, InputError
 from ...model.channel import KINDS
 from ...model.codes import encoder_for
 from ...model.decoder import Burst, Floating, Window, count_errors, transmit
+from ...model.decoder.sparse import FRAMES, SparseWindow, across_frames, frame_decoder
 from ...model.errors import require_integer
 
 BATCH_BITS = 2**20
@@ -57,7 +58,8 @@ class Experiment:
     seed
         Of the information bits, the noise and the bursts.
     all_zero
-        Send the all-zero word. Ties decide for 0, so this flatters a quantized decoder.
+        Send the all-zero word. A decoder takes a posterior of 0 for bit 0, which would flatter it.
+        So here each such tie goes to the bit of a random codeword.
     """
 
     design: Design
@@ -74,12 +76,20 @@ class Experiment:
     @property
     def fingerprint(self) -> str:
         """Equal for experiments with the same outcomes; lanes and names do not enter."""
+        return self.fingerprint_with(ties=2 * self.all_zero or False)
+
+    def fingerprint_with(self, ties: int) -> str:
+        """`ties` is False for random codewords; for the all-zero word, True if 0 wins, else 2."""
         code, arithmetic = self.design.code, self.design.arithmetic
+        edges = (
+            hashlib.sha256(code.table.astype("<i8").data).hexdigest() if code.large else code.edges
+        )
+        more = [code.band, code.shorten, code.puncture] if code.band or code.adapted else []
         parts = {
-            "code": [code.lift, code.length, code.tail_biting, code.punctured, code.edges],
+            "code": [code.lift, code.length, code.tail_biting, code.punctured, edges, *more],
             "schedule": self.design.schedule.settings,
             "arithmetic": asdict(self.floating) if self.floating else arithmetic.settings,
-            "frames": [self.seed, self.all_zero, self.burst and asdict(self.burst), BATCH_BITS],
+            "frames": [self.seed, ties, self.burst and asdict(self.burst), BATCH_BITS],
         }
         # Reading the numbers back as floats makes 1 and 1.0 the same; the seed must stay exact.
         plain = json.loads(json.dumps(parts, default=float), parse_int=float)
@@ -88,14 +98,20 @@ class Experiment:
     @property
     def batch_frames(self) -> int:
         """Frames that share a random stream."""
-        return min(max(BATCH_BITS // self.design.code.n, 1), 4096)
+        frames = min(max(BATCH_BITS // self.design.code.n, 1), 4096)
+        return max(frames, self._together)
+
+    @property
+    def _together(self) -> int:
+        """The fewest frames that are worth decoding at once."""
+        return FRAMES if across_frames(self.design) else 1
 
     def task_stop(self, first: int, batches: int) -> int:
         """Where a task that starts at frame `first` should end, covering up to `batches`."""
         schedule = self.design.schedule
         updates = self.design.code.edge_count * schedule.window * schedule.iterations
         boundary = (first // self.batch_frames + batches) * self.batch_frames
-        return min(boundary, first + max(batches * TASK_UPDATES // updates, 1))
+        return min(boundary, first + max(batches * TASK_UPDATES // updates, self._together))
 
     def prepare(self, channel: Channel) -> None:
         """Build the encoder and compile the kernels, and refuse what cannot be simulated."""
@@ -108,9 +124,10 @@ class Experiment:
         # Once it has freed a block this large, glibc keeps smaller ones for reuse. Otherwise each
         # batch's arrays are paged in anew, which takes a tenth of the run.
         np.empty(30 << 20, np.uint8)
-        window = Window(design, self.floating, design.chain.length)
+        window = frame_decoder(design, self.floating)
         codewords, llrs = self._draw(channel, 0, 1)
-        self._score(channel, window, codewords[:0], llrs[:0])
+        count = int(isinstance(window, SparseWindow))  # It compiles nothing for no frame.
+        self._score(channel, window, codewords[:count], llrs[:count])
 
     def frame(self, channel: Channel, index: int) -> tuple[NDArray[np.uint8], NDArray[Any]]:
         """The codeword and the LLRs of one frame."""
@@ -121,11 +138,16 @@ class Experiment:
 
     def run(self, channel: Channel, first: int, stop: int) -> Outcomes:
         """Decode the frames `first` … `stop` - 1."""
-        window = Window(self.design, self.floating, self.design.chain.length)
+        window = frame_decoder(self.design, self.floating)
         size, parts = self.batch_frames, []
         for batch in range(first // size, -(-stop // size)):
             rows = slice(max(first - batch * size, 0), stop - batch * size)
             codewords, llrs = self._draw(channel, batch, size)
+            if self.all_zero:
+                # The decoder treats all codewords alike, but for its ties.
+                rng = stream(self.seed, channel, batch, 0, 0)
+                codewords = encoder_for(self.design.code).random_codewords(size, rng)
+                llrs = np.where(codewords, 0 - llrs, llrs)
             parts.append(self._score(channel, window, codewords[rows], llrs[rows]))
         errors, flagged, iterations = map(np.concatenate, zip(*parts, strict=True))
         return Outcomes(errors, flagged, iterations, window.edge_updates)
@@ -145,7 +167,11 @@ class Experiment:
         return codewords, llrs
 
     def _score(
-        self, channel: Channel, window: Window, codewords: NDArray[np.uint8], llrs: NDArray[Any]
+        self,
+        channel: Channel,
+        window: Window | SparseWindow,
+        codewords: NDArray[np.uint8],
+        llrs: NDArray[Any],
     ) -> tuple[NDArray[Any], ...]:
         posteriors, iterations, unsatisfied = window.advance(llrs)
         errors = count_errors(self.design.code, channel, posteriors, codewords)

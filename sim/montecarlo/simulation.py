@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import Channel, Design, InputError, design_text, limits
-from ...model.channel import capacity_limit
+from ...model.channel import capacity_limit, is_gaussian
 from ...model.codes import encoder_for
 from ...model.decoder import Burst, Floating, code_rate
 from ...model.errors import require_integer
@@ -206,7 +206,9 @@ def _point(
     experiment: Experiment, channel: Channel, tally: Tally, stop: Limits, source_rate: float | None
 ) -> Point:
     design, buffer = experiment.design, None
-    if source_rate is not None or (design.schedule.adaptive and not experiment.floating):
+    if source_rate is not None or (
+        design.schedule.adaptive and not (experiment.floating or design.model_only)
+    ):
         trace = np.frombuffer(tally.trace, np.uint8).reshape(-1, design.steps)
         buffer = input_buffer(design, trace, source_rate)
     point = point_of(experiment, channel, tally, stop, encoder_for(design.code).k)
@@ -216,10 +218,17 @@ def _point(
 def point_of(experiment: Experiment, channel: Channel, tally: Tally, stop: Limits, k: int) -> Point:
     """The rates of a tally over frames of `k` bits, without a buffer."""
     design, code, frames = experiment.design, experiment.design.code, tally.frames
-    rate, awgn = code_rate(design), channel.kind == "awgn"
+    rate, awgn = code_rate(design), is_gaussian(channel.kind)
     moments = np.array([tally.totals, tally.squares, tally.worst])
     low, high = bit_intervals(moments[:, 0], frames, k).tolist()
-    positions = bit_intervals(moments[:, 1:], frames, code.position_bits)
+    size = code.geometry.position_bits
+    positions = bit_intervals(moments[:, 1:], frames, size)
+    rates = tally.totals[1:] / (frames * size)
+    if rest := code.n % size:  # A banded matrix may end in a short position.
+        positions[-1], rates[-1] = (
+            bit_intervals(moments[:, -1], frames, rest),
+            rates[-1] * size / rest,
+        )
     fer_interval = frame_interval(tally.frame_errors, frames)
     return Point(
         channel=channel.kind,
@@ -237,7 +246,7 @@ def point_of(experiment: Experiment, channel: Channel, tally: Tally, stop: Limit
         ber_interval=(low, min(high, fer_interval[1])),
         flagged_frames=tally.flagged,
         undetected_frames=tally.undetected,
-        mean_iterations=tally.iterations / (frames * design.chain.check_positions),
+        mean_iterations=tally.iterations / (frames * design.geometry.check_positions),
         clipped_share=(
             None if experiment.floating else channel.clipped_share(design.arithmetic, rate)
         ),
@@ -246,7 +255,7 @@ def point_of(experiment: Experiment, channel: Channel, tally: Tally, stop: Limit
         stopped_by=stop.reached(tally) or "interrupt",
         buffer=None,
         failing_frames=tally.failures,
-        position_error_rates=tuple((tally.totals[1:] / (frames * code.position_bits)).tolist()),
+        position_error_rates=tuple(rates.tolist()),
         position_intervals=tuple((low, high) for low, high in positions.tolist()),
     )
 

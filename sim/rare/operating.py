@@ -4,10 +4,11 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 
-from scipy import special
+import numpy as np
+from scipy import optimize, special
 
 from ...model import Channel, Design, InputError
-from ...model.channel import Kind
+from ...model.channel import Kind, is_gaussian, unmodulated
 from ...model.decoder import code_rate
 from ...model.density import residual_error_rate
 from ...model.density.search import first_guess, last_passing, narrow
@@ -26,17 +27,20 @@ _FLOOR_SLOPE, _STALL_SLOPE = 0.006, 0.02
 
 def channel_at(kind: Kind, step: float) -> Channel:
     """Round channel values, the better the higher `step`."""
-    if kind == "awgn":
-        return Channel(kind, round(step * _STEPS[kind], 2))
+    if is_gaussian(kind):
+        return Channel(kind, round(step * _STEPS[unmodulated(kind)], 2))
     return Channel(
-        kind, min(float(f"{math.exp(-step * _STEPS[kind]):.4g}"), 1 if kind == "bec" else 0.5)
+        kind,
+        min(
+            float(f"{math.exp(-step * _STEPS[unmodulated(kind)]):.4g}"), 1 if kind == "bec" else 0.5
+        ),
     )
 
 
 def step_of(channel: Channel) -> int:
     """The reverse of `channel_at`, to the nearest step."""
-    value = channel.value if channel.kind == "awgn" else -math.log(max(channel.value, 1e-30))
-    return round(value / _STEPS[channel.kind])
+    value = channel.value if is_gaussian(channel.kind) else -math.log(max(channel.value, 1e-30))
+    return round(value / _STEPS[unmodulated(channel.kind)])
 
 
 def find_operating_point(
@@ -45,7 +49,7 @@ def find_operating_point(
     """The worst channel found to reach `target`, if any; every point estimated; and notes."""
     design = estimator.subject.design
     start = step_of(Channel(kind, first_guess(kind, code_rate(design))))
-    best = start + _REACH[kind]
+    best = start + _REACH[unmodulated(kind)]
     residuals: dict[float, float] = {}
 
     def residual_passes(step: float) -> bool:
@@ -53,7 +57,9 @@ def find_operating_point(
         return residuals[step] <= target
 
     # No channel can do that fails by density evolution alone, which takes no simulation to see.
-    first = last_passing(residual_passes, start, (best, start - _REACH[kind] // 2), 8, 1)
+    first = last_passing(
+        residual_passes, start, (best, start - _REACH[unmodulated(kind)] // 2), 8, 1
+    )
     if first is None:
         channel = channel_at(kind, min(residuals, key=residuals.__getitem__))
         note = f"The residual part alone stays above {target:g} on every channel tried."
@@ -101,7 +107,7 @@ class _Search:
         heights, law = self.heights, self.estimator.law
         if not heights:
             value = law.value(self.target) if law else 0
-            usable = value and (abs(value) < 50 if self.kind == "awgn" else 0 < value < 0.5)
+            usable = value and (abs(value) < 50 if is_gaussian(self.kind) else 0 < value < 0.5)
             return step_of(Channel(self.kind, value)) if usable else bad
         near = bad if bad in heights else good
         stalls = self.points[near].binds in ("stall", None)
@@ -123,13 +129,21 @@ class _Search:
 
 
 def coding_gain(channel: Channel, rate: float, ber: float) -> tuple[float, float] | None:
-    """The net coding gain in dB over uncoded BPSK at `ber`, and the error rate before decoding.
+    """The net coding gain in dB at `ber`, and the error rate before decoding.
 
-    The BSC is taken for BPSK with hard decisions. The BEC has neither figure.
+    The gain is over the same modulation without a code. The BSC is taken for BPSK with hard
+    decisions. The BEC has neither figure.
     """
     if channel.kind == "bec" or (channel.kind == "bsc" and not 0 < channel.value < 0.5):
         return None
-    amplitude = 1 / channel.sigma(rate) if channel.kind == "awgn" else _height(channel.value)
+    if channel.modulated:
+
+        def wrong(value: float, rate: float) -> float:
+            return float(Channel(channel.kind, value).masses(np.zeros(1), rate)[0])
+
+        uncoded = optimize.brentq(lambda value: wrong(value, 1) - ber, 0, 40)
+        return uncoded - channel.value, wrong(channel.value, rate)
+    amplitude = 1 / channel.sigma(rate) if is_gaussian(channel.kind) else _height(channel.value)
     gain = 20 * math.log10(_height(ber) / amplitude) + 10 * math.log10(rate)
     return gain, float(special.ndtr(-amplitude))
 

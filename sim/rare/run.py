@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...model import Channel, Design, InputError, design_text, limits
-from ...model.channel import Kind
+from ...model.channel import Kind, is_gaussian
 from ...model.codes import encoder_for
 from ...model.decoder import code_rate
 from ...model.density.search import check_ber, loss
@@ -130,7 +130,7 @@ def floor(
         design=design_text(design),
         target=ber,
         value=reached.value if reached else None,
-        ebn0=reached.value if reached and kind == "awgn" else None,
+        ebn0=reached.value if reached and is_gaussian(kind) else None,
         net_coding_gain=gain[0] if gain else None,
         pre_fec_ber=gain[1] if gain else None,
         binds=decisive.binds,

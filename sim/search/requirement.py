@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 
 from ...model import Arithmetic, Channel, Design, InputError, Protograph, limits
 from ...model.arithmetic import CHECK_RULES, CheckRule
+from ...model.channel import is_gaussian
 from ...model.density.designs.scaling import LOST_BER
 from ...model.density.search import check_ber, loss
 from ...model.errors import require_integer
@@ -277,7 +278,7 @@ class Candidate:
         A tenth of a dB, or 1% of a probability, weighs as much as 10% of any other figure.
         """
         kind, value = requirement.channel.kind, requirement.channel.value
-        short = loss(kind, value, self.needs) * (1 if kind == "awgn" else 10 / max(value, 1e-9))
+        short = loss(kind, value, self.needs) * (1 if is_gaussian(kind) else 10 / max(value, 1e-9))
         if self.trial and self.trial.verdict == "rejected":
             short = max(short, 0) + 0.1
         ratios = {name: getattr(self, name) / (1 - requirement.margin) for name in RESOURCES}

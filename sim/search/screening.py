@@ -13,6 +13,7 @@ import numpy as np
 
 from ...model import Arithmetic, Design, InputError, Protograph, Schedule, limits
 from ...model.arithmetic import CheckRule
+from ...model.channel import is_gaussian, unmodulated
 from ...model.codes import lift_protograph
 from ...model.density import Threshold, design_threshold, tune_arithmetic
 from ...model.density.search import DEEPEST, loss
@@ -135,7 +136,7 @@ def _families(
     space: Space,
     requirement: Requirement,
 ) -> list[Family]:
-    kind, tolerance = requirement.channel.kind, _TOLERANCES[requirement.channel.kind]
+    kind, tolerance = requirement.channel.kind, _TOLERANCES[unmodulated(requirement.channel.kind)]
     code = lift_protograph(protograph, space.lifts[-1], min(space.lengths[-1], _LENGTH))
     deep = max(_RESIDUAL_SHARE * (requirement.bit_error_rate or 1), DEEPEST)
     targets = (TARGET, deep) if deep < TARGET else (TARGET,)
@@ -152,6 +153,7 @@ def _families(
             channel_bits=widths[1],
             target=targets[-1],
             rule=rule,
+            kind=kind if is_gaussian(kind) else "awgn",
         )
     kept, guesses = list[Family](), dict[int, float]()
     cleanups = (False, True) if space.cleanup and requirement.bit_error_rate else (False,)

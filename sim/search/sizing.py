@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ...hw.planning.program import program_for
 from ...hw.planning.timing import passage_cycles
 from ...model import Code, Design, InputError, Protograph, limits
+from ...model.channel import is_gaussian
 from ...model.codes import lift_protograph
 from ...model.codes.lifting import wired_lift
 from ...model.density import design_profile
@@ -51,13 +52,13 @@ class Sizer:
         """All of a family's candidates; or, much sooner, some that include all that fit."""
         requirement, space, schedule = self._requirement, self._space, family.schedule
         kind, value = requirement.channel.kind, requirement.channel.value
-        better = 1 if kind == "awgn" else -1
+        better = 1 if is_gaussian(kind) else -1
         columns = self._code(family.protograph, 1, 1)[0].columns
         for lift, length in product(space.lifts, space.lengths):
             if length * columns * lift > limits.FRAME_BITS:
                 continue
             rate = self._code(family.protograph, 1, length)[1]
-            terminated = 10 * math.log10(family.threshold.rate / rate) if kind == "awgn" else 0
+            terminated = 10 * math.log10(family.threshold.rate / rate) if is_gaussian(kind) else 0
             threshold = family.threshold.value + terminated
             # The allowance grows with I, but an adaptive window only gains from a higher limit.
             needs = terminated + better * min(

@@ -3,7 +3,7 @@
 import math
 
 from ...model import Channel
-from ...model.channel import Kind, capacity_limit
+from ...model.channel import Kind, capacity_limit, is_gaussian
 
 _STEP_DB = 0.05
 _STEPS_AWGN = 200
@@ -19,9 +19,9 @@ class ChannelGrid:
         self.kind = kind
         limit = capacity_limit(kind, min(rate, 0.99))
         rough = limit / (100 if kind == "bec" else 50)
-        self._step = _STEP_DB if kind == "awgn" else -_round_step(rough)
+        self._step = _STEP_DB if is_gaussian(kind) else -_round_step(rough)
         self._origin = round(limit / self._step)
-        self.top = _STEPS_AWGN if kind == "awgn" else -self._origin - 1
+        self.top = _STEPS_AWGN if is_gaussian(kind) else -self._origin - 1
 
     def __getitem__(self, index: int) -> Channel:
         value = (self._origin + min(max(index, 0), self.top)) * self._step

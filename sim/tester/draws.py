@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ...hw.tester.protocol import WORD_BITS
 from ...model import Channel, Link
+from ...model.channel import is_gaussian
 from ...model.decoder import code_rate
 from ...model.errors import require_integer
 from ...model.system.jit import compiled
@@ -36,7 +37,7 @@ def settings_for(link: Link, channel: Channel, seed: int) -> Settings:
     """The same for the same link, channel and seed, and independent for any others."""
     require_integer("noise seed", seed, 0, 2**63 - 1)
     seeds = stream(seed, channel, 0, 0).integers(1, 2**64, (1 + link.beat, 2), np.uint64)
-    rate = code_rate(link.design) if channel.kind == "awgn" else 1.0
+    rate = code_rate(link.design) if is_gaussian(channel.kind) else 1.0
     masses = channel.distribution(link.design.arithmetic, rate)
     # In two's complement the negative values come last, after the one code that is never drawn.
     return Settings(seeds, *alias_table(np.roll(np.append(masses, 0), -(len(masses) // 2))))

@@ -14,6 +14,7 @@ from ..mixture import IdealEngine
 from ..search import TARGET, loss
 from ..sliding import Decoder
 from ..wiring import Wiring, flooded
+from .base import base_of
 from .prediction import design_threshold, quantized_decoder, window_threshold
 
 
@@ -30,7 +31,7 @@ class Gap:
     ideal
         This code under BP with no limit on iterations.
     windowed
-        BP under the design's layered window schedule.
+        BP under the design's window schedule.
     quantized
         The design's own decoder.
     capped
@@ -68,7 +69,7 @@ class Gap:
 
 def capacity_gap(design: Design, kind: Kind = "awgn", *, target: float = TARGET) -> Gap:
     """Split the distance from capacity into code, window and quantization."""
-    rate, wiring = code_rate(design), flooded(design.chain)
+    rate, base = code_rate(design), base_of(design.code)
 
     def ideal_decoder(channel: Channel) -> Decoder:
         decoder = quantized_decoder(design, channel, rate)
@@ -78,7 +79,7 @@ def capacity_gap(design: Design, kind: Kind = "awgn", *, target: float = TARGET)
     quantized = design_threshold(design, kind, target=target, rate=rate)
     windowed = window_threshold(ideal_decoder, kind, rate, target, None, quantized.value)
     ideal = flooding_threshold(
-        _graph(wiring), design.chain.length, kind, rate, punctured=wiring.punctured
+        _graph(flooded(base.code, base.shares)), base.code.length, kind, rate
     )
     capped = quantized.capped or windowed.capped or ideal.capped
     values = ideal.value, windowed.value, quantized.value
@@ -95,4 +96,5 @@ def _graph(wiring: Wiring) -> Graph:
         Side(wiring.column_bounds, wiring.at_variable, to_variables, ones),
         Side(wiring.layer_bounds, wiring.at_check[reads], to_checks, ones),
         wiring.width,
+        wiring.shares,
     )

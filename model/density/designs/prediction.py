@@ -1,6 +1,7 @@
 """What density evolution predicts for the very decoder in a `Design`, as Z grows without bound."""
 
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import limits
-from ...channel import Channel, Kind
+from ...channel import Channel, Kind, is_gaussian
 from ...codes import encoder_for
 from ...decoder import code_rate
 from ...design import Design
@@ -26,7 +27,8 @@ from ..search import (
     worst_decoded,
 )
 from ..sliding import Decoder, Floats, follow_wave, require_memory, run_frame
-from ..wiring import column_classes, layered, nominal_rate
+from ..wiring import column_classes, nominal_rate
+from .base import base_of
 from .quantized import QuantizedEngine, iteration_work
 
 _WORK = 2 * 10**10
@@ -119,8 +121,9 @@ def design_profile(
     run = run_frame(quantized_decoder(design, channel, rate), target)
     masses, top = channel.distribution(design.arithmetic, rate), design.arithmetic.channel_max
     tie = 1.0 if channel.kind == "bec" else 0.5
-    sent = design.code.transmitted / design.code.n
-    received = sent * (masses[:top].sum() + tie * masses[top]) + (1 - sent) * tie
+    base = base_of(design.code).wiring(design.schedule)
+    erased, known = np.average(base.shares, axis=0, weights=base.sizes)
+    received = (1 - erased - known) * (masses[:top].sum() + tie * masses[top]) + erased * tie
     mean = float(run.iterations[design.own_steps].mean())
     return DesignProfile(run.band, float(received), run.iterations, mean, run.decoded, run.capped)
 
@@ -133,6 +136,7 @@ def residual_error_rate(design: Design, channel: Channel) -> float:
     be deceived, since a wrong bit there turns its unsettled neighbours to match. Its figure takes
     no credit for the watching, and so is on the high side.
     """
+    design.require_core("residual error rate")
     chain, encoder = design.chain, encoder_for(design.code)
     blocks = encoder.block_information.reshape(chain.length, chain.columns)
     counted = np.bincount(column_classes(chain), blocks.sum(axis=0)).astype(np.float64)
@@ -156,19 +160,19 @@ def residual_error_rate(design: Design, channel: Channel) -> float:
 
 
 def _fixed(design: Design, iterations: int) -> Schedule:
-    return Schedule(design.schedule.window, iterations, cleanup=design.schedule.cleanup)
+    return design.with_schedule(iterations=iterations, adaptive=False, budget=0).schedule
 
 
 def design_speed(
     design: Design, channel: Channel, *, target: float = TARGET, rate: float | None = None
 ) -> Speed:
-    """The wave's speed in positions per layered iteration, inside the design's window.
+    """The wave's speed in positions per iteration, inside the design's window.
 
     It is the fastest that the window can move while every position leaves it with at most `target`
     errors, whatever the design's I. On a long chain, a fixed window needs I ≥ 1 / speed.
     """
     check_target(target)
-    if design.chain.width == 1:
+    if design.geometry.width == 1:
         raise InputError(
             "a block or tail-biting code has no decoding wave: "
             "ask for its threshold, or couple a block code with --memory"
@@ -198,8 +202,14 @@ def smallest_iterations(
 
 def quantized_decoder(design: Design, channel: Channel, rate: float) -> Decoder:
     """The design's decoder on one channel."""
-    chain, arithmetic = design.chain, design.arithmetic
-    wiring = layered(chain)
+    base, arithmetic = base_of(design.code), design.arithmetic
+    chain, wiring = base.code, base.wiring(design.schedule)
+    if not base.exact:
+        warnings.warn(
+            "the matrix has no small protograph, so density evolution runs on one with about its "
+            "degrees: take the result for an estimate",
+            stacklevel=3,
+        )
     positions = min(design.schedule.window, chain.check_positions)
     if positions * iteration_work(wiring, arithmetic) > _WORK:
         raise InputError(
@@ -208,7 +218,7 @@ def quantized_decoder(design: Design, channel: Channel, rate: float) -> Decoder:
             "use narrower messages"
         )
     engine = partial(QuantizedEngine, wiring, arithmetic=arithmetic, channel=channel, rate=rate)
-    return Decoder(wiring, design.schedule, chain.length, chain.lift, channel.kind == "bec", engine)
+    return Decoder(wiring, design.schedule, chain.length, base.lift, channel.kind == "bec", engine)
 
 
 def window_threshold(
@@ -219,7 +229,7 @@ def window_threshold(
     tolerance: float | None,
     guess: float | None,
 ) -> Threshold:
-    """The threshold of a layered window decoder."""
+    """The threshold of a window decoder."""
     check_target(target)
     capped = False
 
@@ -241,4 +251,4 @@ def window_threshold(
 def _rate_on(design: Design, channel: Channel, rate: float | None) -> float:
     if rate is not None:
         return rate
-    return code_rate(design) if channel.kind == "awgn" else nominal_rate(design.code)
+    return code_rate(design) if is_gaussian(channel.kind) else nominal_rate(design.code)

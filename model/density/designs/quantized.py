@@ -20,7 +20,7 @@ from ...arithmetic import Arithmetic
 from ...channel import Channel
 from ...system.jit import inner, kernel
 from ..sliding import Floats, Span, require_memory
-from ..wiring import Indices, Wiring
+from ..wiring import Indices, Wiring, mixed
 
 ROUNDING = 1e-60
 """Probabilities below this become 0: they decide nothing, and subnormal numbers are slow."""
@@ -36,7 +36,7 @@ class _State(NamedTuple):
     messages
         Indexed by slot, edge class and value.
     channel
-        That of a transmitted bit, and that of a punctured one.
+        That of each column class.
     sizes
         The strength of an input, for each size up to the one that gives the largest.
     sums
@@ -72,7 +72,7 @@ class QuantizedEngine:
             sent = [arithmetic.size_for(full - strength) for strength in range(full + 1)]
         self._state = _State(
             np.tile(self._zero, (slots, len(wiring.delays), 1)),
-            np.array([received, _certainly_zero(arithmetic.channel_max)]),
+            mixed(wiring.shares, received, *np.eye(len(received))[[len(received) // 2, -1]]),
             np.array(sizes),
             np.zeros((2, 2 * arithmetic.posterior_max(int(wiring.degrees.max()) + 2) + 1)),
             np.array(sent, np.int64),
@@ -126,7 +126,7 @@ def _add_up(
     for edge in range(first, stop):
         left += wiring.at_variable[edge]
     for k in range(2 * reach + 1):
-        sums[1, k] = channel[wiring.punctured[column], k]
+        sums[1, k] = channel[column, k]
     for edge in range(first, stop):
         slot = (position + wiring.delays[edge]) % len(messages)
         for _ in range(wiring.at_variable[edge] - (edge == left_out)):
@@ -187,7 +187,7 @@ def _read(
             if not 0 <= position < span.length:
                 inputs[row, index, 2 * top] = 1.0
                 continue
-            if check < span.guard_stop:
+            if span.guard_start <= check < span.guard_stop:
                 place = position - span.origin, column
                 misread[place] = max(misread[place], _wrong(wiring, state, position, column))
             reach = _add_up(wiring, state, position, column, edge, np.int64(len(sizes) - 1))
@@ -271,7 +271,8 @@ def _take_weaker(a: Floats, b: Floats, result: Floats) -> None:
 def _write(
     wiring: Wiring,
     layer: int,
-    depth: float,
+    span: Span,
+    check: int,
     inputs: Floats,
     scratch: tuple[Floats, Floats, Floats],
     sent: Indices,
@@ -299,7 +300,9 @@ def _write(
         _combine(so_far, inputs[index], so_far, spare)
     change = 0.0
     for index in range(count):
-        if wiring.updates[start + index]:
+        position = check - wiring.delays[wiring.reads[start + index]]
+        inside = not span.flooded_stop or span.origin <= position < span.flooded_stop
+        if wiring.updates[start + index] and inside:
             result = message if len(sent) else outputs[index]
             if len(sent):
                 _send(outputs[index], inputs[index], sent, message)
@@ -307,7 +310,7 @@ def _write(
             edge, scale = wiring.reads[start + index], 1 / result.sum()
             for value in range(len(result)):
                 new = result[value] * scale
-                change += abs(messages[edge, value] - new) / (new + depth)
+                change += abs(messages[edge, value] - new) / (new + span.depth)
                 messages[edge, value] = new
     return change / float(count)
 
@@ -321,18 +324,21 @@ def _iterate(
         widest = max(widest, wiring.layer_bounds[layer + 1] - wiring.layer_bounds[layer])
     positions, sent = span.stop - span.first, state.sent
     values = 2 * len(sent) - 1 if len(sent) else messages.shape[2]
-    inputs = np.empty((positions, widest, values))
+    together = layers if span.flooded_stop else 1
+    inputs = np.empty((together, positions, widest, values))
     spare = np.empty((4 if len(sent) else 0, len(sent)))
     scratch = np.empty((widest + 1, values)), spare, np.empty(messages.shape[2])
     change = 0.0
     for _ in range(count):
         change = 0.0
-        for layer in range(layers):
-            _read(wiring, state, span, layer, misread, inputs)
-            for row in range(positions):
-                own = messages[(span.first + row) % len(messages)]
-                moved = _write(wiring, layer, span.depth, inputs[row], scratch, sent, own)
-                change = max(change, moved)
+        for first in range(0, layers, together):
+            for layer in range(first, first + together):
+                _read(wiring, state, span, layer, misread, inputs[layer - first])
+            for layer in range(first, first + together):
+                for check in range(span.first, span.stop):
+                    heard, own = inputs[layer - first, check - span.first], check % len(messages)
+                    moved = _write(wiring, layer, span, check, heard, scratch, sent, messages[own])
+                    change = max(change, moved)
         if change < span.settled:
             break
     for position in range(max(span.origin, 0), min(span.origin + len(errors), span.length)):

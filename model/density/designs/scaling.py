@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...channel import Channel
+from ...channel import KINDS, Channel, is_gaussian, symbol_bits
 from ..search import Threshold
 
-LOST_BER = {"awgn": 0.05, "bsc": 0.05, "bec": 0.2}
+LOST_BER = dict.fromkeys(KINDS, 0.05) | {"bec": 0.2}
 """Roughly the share of wrong bits behind a lost wave. Only its order of magnitude matters."""
 
 
@@ -56,13 +56,13 @@ def multiple(constants: Constants, position_bits: int, iterations: int, stalls: 
 def spread(threshold: Threshold) -> float:
     """The square root of the dispersion, over the slope of capacity against the channel's value."""
     value, rate = threshold.value, threshold.rate
-    if threshold.kind != "awgn":
+    if not is_gaussian(threshold.kind):
         return math.sqrt(value * (1 - value))
     # The slope vanishes as capacity saturates.
-    value = min(value, 6 - 10 * math.log10(rate))
-    here, next_to = Channel("awgn", value), Channel("awgn", value + 0.01)
-    sigma = here.sigma(rate)
-    noise, weights = np.polynomial.hermite_e.hermegauss(60)
-    lost = np.logaddexp(0, -2 * (1 + sigma * noise) / sigma**2) / math.log(2)
+    bits = symbol_bits(threshold.kind)
+    value = min(value, 6 + 2.4 * max(bits - 2, 0) - 10 * math.log10(rate))
+    here, next_to = Channel(threshold.kind, value), Channel(threshold.kind, value + 0.01)
+    llrs, weights = here.quadrature(rate)
+    lost = np.logaddexp(0, -llrs) / math.log(2)
     dispersion = np.cov(lost, aweights=weights, ddof=0)
     return math.sqrt(dispersion) * 0.01 / (next_to.capacity(rate) - here.capacity(rate))

@@ -1,29 +1,27 @@
 """Choosing the offset and the LLR scale that give the best threshold on AWGN."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
-from ... import limits
 from ...arithmetic import Arithmetic, CheckRule
-from ...channel import Channel
-from ...code import Code, Edge
+from ...channel import Channel, Kind
+from ...code import Code
 from ...errors import InputError
 from ...min_star import usual_scale
 from ...schedule import Schedule
-from ..search import check_target, first_guess, worst_decoded
-from ..sliding import Decoder, run_frame
-from ..wiring import Wiring, averaged, flooded, layered
-from .quantized import QuantizedEngine, iteration_work
+from ..search import TARGET, check_target, first_guess
+from .trial import Trial, faithful_trial, rough_trial
 
-_RUN_WORK = 6 * 10**7
-"""Multiplications that one run may take before a simpler graph stands in for the code."""
 _BLOCK_FLOOR, _CHAIN_FLOOR = 1e-7, 1e-9
 """The targets. The best threshold often lies just short of a floor, which a frame must not feel."""
 _GAIN = 0.004
 """A change must gain this many dB."""
+_MARGIN = 0.02
+"""A plain arithmetic that is better by this many dB shows that the rough search was misled."""
+_PLAIN = ((1, 1.7), (1, 2.5))
+"""Offsets and scales that suit most codes."""
 _SCALE_RATIOS = (1.3, 1.12, 1.05)
 _FINE_BITS, _WIDE_BITS = 5, 6
 """Steps finer than those of the first width gain nothing, nor does range past the second."""
@@ -40,33 +38,89 @@ def tune_arithmetic(
     llr_scale: float | None = None,
     target: float | None = None,
     rule: CheckRule = "min-sum",
+    kind: Kind = "awgn",
 ) -> Arithmetic:
-    """Arithmetic of the given widths, with whichever of `offset` and `llr_scale` is None chosen.
+    """Choose whichever of `offset` and `llr_scale` is None.
 
-    The result depends neither on the shifts nor on Z. The time is bounded: a long chain, a long
-    window or many iterations are cut down, wide words are tried in coarser steps, and a large
-    matrix is replaced by its ensemble. `target` is the error probability whose threshold is to be
-    best: by default 1e-9 for a chain and 1e-7 for a block code. Min-star has no offset, and its
-    tables follow from the scale.
+    A quick search runs on a graph that is cut down: a long chain, a long window or many iterations
+    are shortened, and a large matrix is replaced by its ensemble. The code's own density evolution
+    then compares the result with the defaults of `Arithmetic`, and searches on from those if they
+    are better. The result depends neither on the shifts nor on Z.
+
+    Parameters
+    ----------
+    code, schedule
+        The decoder to be tuned.
+    message_bits, channel_bits, normalization, rule, offset, llr_scale
+        As in `Arithmetic`. Min-star has no offset, and its tables follow from the scale.
+    target
+        The error probability whose threshold is to be best. By default the quick search takes 1e-9
+        for a chain and 1e-7 for a block code, and the comparison 1e-6.
+    kind
+        "awgn" for BPSK, or a modulation.
+
+    Returns
+    -------
+    Arithmetic
+        With the given values unchanged.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
     """
-    if rule == "min-star":
-        scale = usual_scale(message_bits, channel_bits) if llr_scale is None else llr_scale
-        given = Arithmetic(message_bits, channel_bits, offset or 0, scale, normalization, rule)
-        return given if llr_scale else _Search(code, schedule, given, True, target).best(False)
-    given = Arithmetic(
-        message_bits,
-        channel_bits,
-        0 if offset is None else offset,
-        1.0 if llr_scale is None else llr_scale,
-        normalization,
-    )
-    if offset is not None and llr_scale is not None:
+    star = rule == "min-star"
+    usual = usual_scale(message_bits, channel_bits) if star else 1.0
+    scale = usual if llr_scale is None else llr_scale
+    given = Arithmetic(message_bits, channel_bits, offset or 0, scale, normalization, rule)
+    free = offset is None and not star, llr_scale is None
+    if not any(free):
         return given
+    if target is not None:
+        check_target(target)
+    deep = target or (_BLOCK_FLOOR if code.geometry.length == 1 else _CHAIN_FLOOR)
+    faithful = faithful_trial(code, schedule, given, kind, target or TARGET)
+
+    def rough(start: Arithmetic) -> Trial:
+        if code.large or code.band or code.adapted or schedule.flooding:
+            return faithful._replace(target=deep)
+        return rough_trial(code, schedule, start, kind, deep)
+
+    found = _searched(given, *free, rough)
+    plain = _plain(given, *free)
+    reached = faithful.threshold(found, first_guess(kind, faithful.rate), _MARGIN / 2, 0.25)
+    better = Channel(kind, min(reached, 20) - _MARGIN / 2)
+    if reached < math.inf and not any(faithful.decodes(each, better) for each in plain):
+        return found
+    again = _searched(given, *free, lambda _: faithful)
+    guess = first_guess(kind, faithful.rate)
+    return min(*plain, again, found, key=lambda each: faithful.threshold(each, guess, _GAIN, 0.25))
+
+
+def _plain(given: Arithmetic, free_offset: bool, free_scale: bool) -> list[Arithmetic]:
+    """`given` with the usual values in place of the free ones."""
+    if given.rule == "min-star":
+        return [given]
+    found = []
+    for offset, scale in _PLAIN:
+        with suppress(InputError):  # The narrowest words have no room for an offset.
+            own = replace(given, offset=offset if free_offset else given.offset)
+            found.append(replace(own, llr_scale=scale) if free_scale else own)
+    return found
+
+
+def _searched(
+    given: Arithmetic, free_offset: bool, free_scale: bool, trial: Callable[[Arithmetic], Trial]
+) -> Arithmetic:
+    """The result of a `_Search`, which tries wide words in coarser steps."""
+    if given.rule == "min-star":
+        return _Search(trial(given), given, True).best(False)
+    message_bits, channel_bits = given.message_bits, given.channel_bits
     spare = min(message_bits, channel_bits) - _FINE_BITS
-    if offset:
-        spare = min(spare, offset.bit_length() - 1)
-    if llr_scale is not None:
-        spare = min(spare, math.floor(math.log2(llr_scale / 3)))
+    if given.offset:
+        spare = min(spare, given.offset.bit_length() - 1)
+    if not free_scale:
+        spare = min(spare, math.floor(math.log2(given.llr_scale / 3)))
     spare = max(spare, 0)
     step, coarse = 1 << spare, given
     # An offset too large for the cut-down range needs the full one.
@@ -74,60 +128,23 @@ def tune_arithmetic(
         widths = (min(bits - spare, _WIDE_BITS) for bits in (message_bits, channel_bits))
         message, channel = widths
         scale = given.llr_scale / step
-        coarse = Arithmetic(message, channel, round(given.offset / step), scale, normalization)
-    best = _Search(code, schedule, coarse, llr_scale is None, target).best(offset is None)
+        coarse = Arithmetic(
+            message, channel, round(given.offset / step), scale, given.normalization
+        )
+    best = _Search(trial(coarse), coarse, free_scale).best(free_offset)
     return replace(
         given,
-        offset=best.offset * step if offset is None else offset,
-        llr_scale=round(best.llr_scale * step, 6) if llr_scale is None else llr_scale,
+        offset=best.offset * step if free_offset else given.offset,
+        llr_scale=round(best.llr_scale * step, 6) if free_scale else given.llr_scale,
     )
-
-
-def _stand_ins(code: Code, schedule: Schedule) -> Iterator[tuple[Wiring, Schedule, int]]:
-    """Graphs with a schedule and a length, from the most faithful to the cheapest.
-
-    Those that flood get twice the iterations.
-    """
-    if code.width > 1 and not code.tail_biting:
-        window, iterations = min(schedule.iterated, 4 + 2 * code.width), min(schedule.iterations, 6)
-        length = min(code.length, 2 * window)
-        yield layered(code), Schedule(window, iterations), length
-        yield flooded(code), Schedule(window, 2 * iterations), length
-    iterations = min(schedule.window * schedule.iterations, 32)
-    # Shifts mean nothing here, but must keep parallel edges apart.
-    edges = tuple(Edge(e.row, e.column, 0, n % limits.LIFT) for n, e in enumerate(code.edges))
-    block = Code(code.rows, code.columns, limits.LIFT, edges, punctured=code.punctured)
-    yield layered(block), Schedule(1, iterations), 1
-    yield flooded(block), Schedule(1, 2 * iterations), 1
-    yield averaged(block), Schedule(1, 2 * iterations), 1
-
-
-def _run_work(wiring: Wiring, schedule: Schedule, length: int, arithmetic: Arithmetic) -> int:
-    visits = schedule.window * schedule.iterations * (length + wiring.width - 1)
-    return visits * iteration_work(wiring, arithmetic)
 
 
 class _Search:
     """Climbs over offsets, and for each of them over scales."""
 
-    def __init__(
-        self,
-        code: Code,
-        schedule: Schedule,
-        start: Arithmetic,
-        free_scale: bool,
-        target: float | None,
-    ) -> None:
-        if target is not None:
-            check_target(target)
-        self.start, self.free_scale = start, free_scale
-        for stand_in in _stand_ins(code, schedule):
-            if _run_work(*stand_in, start) <= _RUN_WORK:
-                break
-        self.wiring, self.schedule, self.length = stand_in
-        self.rate = max((code.columns - code.rows) / (code.columns - len(code.punctured)), 0.05)
-        self.target = target or (_BLOCK_FLOOR if code.length == 1 else _CHAIN_FLOOR)
-        self.guess = first_guess("awgn", self.rate)
+    def __init__(self, trial: Trial, start: Arithmetic, free_scale: bool) -> None:
+        self.trial, self.start, self.free_scale = trial, start, free_scale
+        self.guess = first_guess(trial.kind, trial.rate)
 
     def best(self, free_offset: bool) -> Arithmetic:
         start = self.start
@@ -144,7 +161,8 @@ class _Search:
                 except InputError:
                     break
                 trial = self._best_scale(neighbour)
-                if trial[0] > best[0] - _GAIN:
+                hopeless = trial[0] == math.inf and neighbour.offset > first + 2
+                if hopeless or trial[0] > best[0] - _GAIN:
                     break
                 best = trial
             if best[1].offset != first:
@@ -172,26 +190,15 @@ class _Search:
                 while (trial := _scaled(best, best.llr_scale * factor)) not in tried:
                     tried.add(trial)
                     # One run tells whether the trial is better, and only then is it measured.
-                    if not self._decodes(trial, Channel("awgn", min(threshold, 20) - _GAIN)):
+                    better = Channel(self.trial.kind, min(threshold, 20) - _GAIN)
+                    if not self.trial.decodes(trial, better):
                         break
-                    best, threshold = (
-                        trial,
-                        self._threshold(trial, min(threshold, 20) - _GAIN, 0.02),
-                    )
+                    best, threshold = trial, self._threshold(trial, better.value, 0.02)
         self.guess = min(self.guess + 2, threshold)
         return threshold, best
 
     def _threshold(self, arithmetic: Arithmetic, guess: float, stride: float) -> float:
-        decodes = partial(self._decodes, arithmetic)
-        value = worst_decoded(decodes, Channel("awgn", guess), _GAIN, stride)
-        return math.inf if value is None else value
-
-    def _decodes(self, arithmetic: Arithmetic, channel: Channel) -> bool:
-        engine = partial(
-            QuantizedEngine, self.wiring, arithmetic=arithmetic, channel=channel, rate=self.rate
-        )
-        decoder = Decoder(self.wiring, self.schedule, self.length, 1, False, engine)
-        return run_frame(decoder, self.target, stop_at_failure=True).decoded
+        return self.trial.threshold(arithmetic, guess, _GAIN, stride)
 
 
 def _scaled(arithmetic: Arithmetic, scale: float) -> Arithmetic:

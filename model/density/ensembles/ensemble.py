@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ... import limits
 from ...errors import InputError, require_integer
 from ...protograph import Protograph
+from ..wiring import ALL_SENT
 
 ROUNDING = 2e-3
 """How far from 1 a coupling may sum, so that 0.333,0.333,0.333 is uniform."""
@@ -90,7 +91,54 @@ class RandomEnsemble:
         return f"{degrees} ν = " + " and ".join(f"[{text}]" for text in shares)
 
 
-Ensemble = RandomEnsemble | Protograph
+@dataclass(frozen=True)
+class PuncturedEnsemble:
+    """An ensemble some of whose variables are not sent.
+
+    Parameters
+    ----------
+    ensemble
+        A protograph or a random ensemble.
+    punctured
+        Columns of the protograph, or variable types of the random ensemble, from 0.
+
+    Raises
+    ------
+    InputError
+        If one of them does not exist, or nothing is left to send.
+    """
+
+    ensemble: RandomEnsemble | Protograph
+    punctured: tuple[int, ...]
+
+    def __post_init__(self) -> None:
+        nodes = graph_of(self.ensemble).variables.nodes
+        what = "column" if isinstance(self.ensemble, Protograph) else "variable type"
+        for node in self.punctured:
+            require_integer(f"punctured {what}", node, 0, nodes - 1)
+        object.__setattr__(self, "punctured", tuple(sorted(set(self.punctured))))
+        if len(self.punctured) == nodes:
+            more = "" if what == "column" else "; each --coupling makes a type"
+            raise InputError(f"every {what} is punctured: transmit at least one{more}")
+
+    @property
+    def width(self) -> int:
+        """The coupling width w."""
+        return self.ensemble.width
+
+    def mirrored(self) -> Self:
+        """The same chain read from its other end."""
+        return replace(self, ensemble=self.ensemble.mirrored())
+
+    def uniform(self) -> Self:
+        """The same, coupled uniformly."""
+        return replace(self, ensemble=self.ensemble.uniform())
+
+    def __str__(self) -> str:
+        return f"{self.ensemble}, punctured {','.join(map(str, self.punctured))}"
+
+
+Ensemble = RandomEnsemble | Protograph | PuncturedEnsemble
 
 
 def _normalized(coupling: Sequence[float]) -> tuple[float, ...]:
@@ -130,11 +178,20 @@ class Side(NamedTuple):
 
 
 class Graph(NamedTuple):
-    """One position of an ensemble's chain. The node types of a side are equally numerous."""
+    """One position of an ensemble's chain. The node types of a side are equally numerous.
+
+    `shares` has, for each variable type, the shares of its bits that are not sent and known.
+    """
 
     variables: Side
     checks: Side
     width: int
+    shares: NDArray[np.float64] = ALL_SENT
+
+    @property
+    def node_shares(self) -> NDArray[np.float64]:
+        """`shares`, with its rows of zeros if all bits are sent."""
+        return self.shares if len(self.shares) else np.zeros((self.variables.nodes, 2))
 
     @property
     def checks_per_variable(self) -> float:
@@ -144,6 +201,10 @@ class Graph(NamedTuple):
 
 def graph_of(ensemble: Ensemble) -> Graph:
     """The ports and links of a random ensemble or of a protograph."""
+    if isinstance(ensemble, PuncturedEnsemble):
+        graph = graph_of(ensemble.ensemble)
+        erased = np.isin(np.arange(graph.variables.nodes), ensemble.punctured)
+        return graph._replace(shares=np.outer(erased, [1.0, 0.0]))
     if isinstance(ensemble, Protograph):
         array = ensemble.array
         delays, rows, columns = np.nonzero(array)
@@ -185,13 +246,15 @@ def _side(
 
 def uncoupled(ensemble: Ensemble) -> Ensemble:
     """The block ensemble that was coupled."""
+    if isinstance(ensemble, PuncturedEnsemble):
+        return replace(ensemble, ensemble=uncoupled(ensemble.ensemble))  # type: ignore[arg-type]
     if isinstance(ensemble, Protograph):
         return Protograph.of(ensemble.array.sum(axis=0, keepdims=True))
     return replace(ensemble, couplings=((1.0,),))
 
 
 def design_rate(ensemble: Ensemble, length: int = 100) -> float:
-    """One minus checks per bit of the terminated chain, leaving out checks without an edge."""
+    """Bits less checks, per transmitted bit of the terminated chain. Empty checks do not count."""
     require_integer("length", length, 1, limits.LENGTH)
     graph = graph_of(ensemble)
     checks = graph.checks
@@ -202,10 +265,15 @@ def design_rate(ensemble: Ensemble, length: int = 100) -> float:
         filled[port, -offset : short - offset] += weight
     empty = np.multiply.reduceat((1 - filled) ** checks.counts[:, None], checks.bounds[:-1])
     positions = float((1 - empty).mean(axis=0).sum()) + length - short
-    return 1 - graph.checks_per_variable * positions / length
+    return (1 - graph.checks_per_variable * positions / length) / _sent(graph)
+
+
+def _sent(graph: Graph) -> float:
+    return float(1 - graph.node_shares[:, 0].mean())
 
 
 def rate_loss(ensemble: Ensemble) -> float:
     """Δ: a chain of L ≥ w positions has the endless chain's rate less Δ / L."""
-    endless = 1 - graph_of(ensemble).checks_per_variable
+    graph = graph_of(ensemble)
+    endless = (1 - graph.checks_per_variable) / _sent(graph)
     return ensemble.width * (endless - design_rate(ensemble, ensemble.width))

@@ -35,7 +35,7 @@ def _update(
     totals: Floats,
     start: int,
     stop: int,
-    seed: float,
+    seeds: Floats,
     union: float,
 ) -> None:
     """Update one side's outgoing messages, in columns `start` to `stop` - 1.
@@ -57,7 +57,7 @@ def _update(
     power = len(counts)
     for node in range(len(bounds) - 1):
         for z in range(size):
-            totals[node, first + z] = seed
+            totals[node, first + z] = seeds[node]
         for port in range(bounds[node], bounds[node + 1]):
             # Square and multiply, for all of this port's edges but the one that is answered.
             exponent = counts[port] - 1
@@ -93,7 +93,7 @@ def _update(
 def _iterate(
     graph: Graph,
     arrays: tuple[Floats, ...],
-    erasure: float,
+    erasures: Floats,
     start: int,
     stop: int,
     iterations: int,
@@ -101,11 +101,20 @@ def _iterate(
 ) -> int:
     """Iterate on a range of columns; end early if column `watched`, unless negative, decodes."""
     to_checks, posteriors, to_variables, parities, scratch = arrays
-    variables, checks, width = graph
+    variables, checks, width, _ = graph
+    silent = np.zeros(len(parities))
     intersection, union = np.float64(0), np.float64(1)
     for done in range(1, iterations + 1):
         _update(
-            checks, to_checks, to_variables, scratch, parities, start, stop + width - 1, 0.0, union
+            checks,
+            to_checks,
+            to_variables,
+            scratch,
+            parities,
+            start,
+            stop + width - 1,
+            silent,
+            union,
         )
         _update(
             variables,
@@ -115,7 +124,7 @@ def _iterate(
             posteriors,
             start,
             stop,
-            erasure,
+            erasures,
             intersection,
         )
         if watched >= 0:
@@ -155,7 +164,14 @@ class Chain:
             rows(checks.nodes),
             rows(ports + 1),
         )
-        self.messages[:] = self.posteriors[:] = self.erasure
+        self.posteriors[:] = self._erasures[:, None]
+        self.messages[:] = np.repeat(self.posteriors, np.diff(variables.bounds), axis=0)
+
+    @property
+    def _erasures(self) -> Floats:
+        """The channel's erasure probability for each variable type."""
+        erased, known = self.graph.node_shares.T
+        return np.asarray(erased + (1 - erased - known) * self.erasure)
 
     @property
     def messages(self) -> Floats:
@@ -192,7 +208,7 @@ class Chain:
         batch = 1 + _WORK // (len(self.graph.checks.weights) * (stop - start + 16))
         while iterations > 0 and not (until is not None and self.decoded(until)):
             done = _iterate(
-                self.graph, self._arrays, self.erasure, *columns, min(iterations, batch), watched
+                self.graph, self._arrays, self._erasures, *columns, min(iterations, batch), watched
             )
             self.iterations += done
             iterations -= done
@@ -214,9 +230,11 @@ class Chain:
         """Iterate once, and return the largest share by which a message fell.
 
         Messages are proportional to ε. On a channel worse by that share none would have fallen,
-        then or ever after, so it measures how far the chain is from a proven stall.
+        then or ever after, so it measures how far the chain is from a proven stall. Those of
+        punctured bits do not grow with ε. For them it is no proof, and the share counts eightfold.
         """
         before = self.messages.copy()
         self.iterate(1, stop=stop)
         after = self.messages
-        return float(((before - after) / (after + DECODED)).max())
+        caution = 8 if len(self.graph.shares) else 1
+        return caution * float(((before - after) / (after + DECODED)).max())

@@ -5,9 +5,9 @@ from functools import partial
 import numpy as np
 
 from ... import limits
-from ...channel import Channel, Kind
+from ...channel import Channel, Kind, unmodulated
 from ...errors import InputError, require_integer
-from ..mixture import CHECK, FLIPS, LEVELS, VARIABLE, received, update
+from ..mixture import CHECK, FLIPS, LEVELS, VARIABLE, received_by, update
 from ..search import TARGET, Speed, Threshold, first_guess, worst_decoded
 from ..sliding import Floats, require_memory
 from ..wiring import Indices
@@ -48,7 +48,7 @@ class _Chain:
 
         Positions that are at rest, with their neighbours, are skipped in most iterations.
         """
-        variables, checks, width = self.graph
+        variables, checks, width, _ = self.graph
         moving = self._gains[first:stop] > (_STALL / 100 if self.iterations % 16 else -1)
         near = np.convolve(moving, np.ones(2 * width - 1))[self.memory :][: stop - first] > 0
         positions = first + np.flatnonzero(near)
@@ -99,12 +99,11 @@ def flooding_threshold(
     # its position is known is a shorter chain.
     length = min(length, 1 if graph.width == 1 else 10 * graph.width)
     capped, stalled = False, None
+    shares = graph.node_shares if punctured is None else np.outer(punctured, [1.0, 0.0])
 
     def decodes(channel: Channel) -> bool:
         nonlocal capped, stalled
-        own = received(channel, rate)
-        if punctured is not None:
-            own = np.array([own, VARIABLE.neutral])[punctured]
+        own = received_by(shares, channel, rate)
         chain = _Chain(graph, length, own, kind == "bec")
         # After a failure the search tries only better channels, which get at least as far.
         if stalled is not None:
@@ -120,7 +119,9 @@ def flooding_threshold(
         return False
 
     start = Channel(kind, first_guess(kind, rate))
-    value = worst_decoded(decodes, start, _TOLERANCES[kind] if tolerance is None else tolerance)
+    value = worst_decoded(
+        decodes, start, _TOLERANCES[unmodulated(kind)] if tolerance is None else tolerance
+    )
     return Threshold(kind, _found(value), TARGET, rate, capped)
 
 
@@ -151,7 +152,7 @@ def ideal_threshold(
     leaves = graph.variables.degrees.min() == 1
 
     def decodes(channel: Channel) -> bool:
-        chain = _Chain(graph, length, received(channel, rate), kind == "bec")
+        chain = _Chain(graph, length, received_by(graph.node_shares, channel, rate), kind == "bec")
         before = np.zeros(window)
         for oldest in range(1 - window if slide_in else 0, length):
             first, stop = max(oldest, 0), min(oldest + window, length)
@@ -183,7 +184,8 @@ def ideal_speed(
     `length` only sets the rate for Eb/N0. Where the uncoupled code decodes too, positions clear by
     themselves and the result, at most `distance`, only says how soon after each other.
     """
-    graph, own = graph_of(ensemble), received(channel, design_rate(ensemble, length))
+    graph = graph_of(ensemble)
+    own = received_by(graph.node_shares, channel, design_rate(ensemble, length))
 
     def crowded(chain: _Chain, ahead: int, speed: float) -> bool:
         # Unless the wave's tail has come this far, these positions are all alike.

@@ -1,0 +1,145 @@
+"""The decoder for what a core cannot run: flooding, a banded matrix, or one without circulants."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import limits
+from ..code import Code
+from ..codes.graph import ranks
+from ..design import Design
+from . import sparse_kernel
+from .floating import Floating
+from .kernel import TAP, Indices, Records
+from .simd import BYTES
+from .window import Output, Window, aligned, check_rule
+
+FRAMES = BYTES
+"""Frames are best decoded in multiples of this many."""
+
+
+def across_frames(design: Design) -> bool:
+    """Whether a design is decoded several frames at a time, and not a circulant at a time."""
+    code = design.chain
+    fits = code.n <= limits.SPARSE_BITS and code.edge_count <= limits.SPARSE_ONES
+    scattered = code.lift < 8 and code.columns > 64 and fits
+    return bool(design.schedule.flooding or code.band or code.large or scattered)
+
+
+def frame_decoder(design: Design, floating: Floating | None = None) -> "Window | SparseWindow":
+    """What decodes whole frames of a design the fastest."""
+    if across_frames(design):
+        return SparseWindow(design, floating)
+    return Window(design, floating, design.chain.length)
+
+
+class SparseWindow:
+    """A decoder of whole frames. Where `Window` can run a design too, the results are the same."""
+
+    def __init__(self, design: Design, floating: Floating | None = None) -> None:
+        code, schedule, geometry = design.chain, design.schedule, design.geometry
+        self._rule, self.dtype = check_rule(design, floating)
+        self._lanes = lanes = BYTES // self.dtype.itemsize
+        self._steps, self._positions = design.steps, geometry.check_positions
+        links, groups, bounds = _tables(code, schedule.flooding, design.arithmetic.rule)
+        shared = geometry.width > 1 or (groups["others"] < groups["stop"]).any()
+        numbers = (
+            *(code.lift, geometry.position_bits, geometry.width),
+            *(schedule.window, schedule.iterations, schedule.guard * schedule.adaptive),
+            *(schedule.budget, schedule.cleanup, schedule.refill_units),
+            *(schedule.flooding, schedule.flooding or shared),
+        )
+        self._plan = sparse_kernel.Plan(links, groups, bounds, *map(int, numbers))
+        posteriors = aligned(code.n * lanes, self.dtype)
+        self._memory = sparse_kernel.Memory(
+            posteriors=posteriors,
+            pending=aligned(code.n * lanes, self.dtype) if self._plan.deferred else posteriors,
+            messages=aligned(code.edge_count * lanes, self.dtype),
+            taps=np.zeros(limits.DEGREE, TAP),
+            inputs=aligned(3 * limits.DEGREE * lanes, self.dtype),
+            active=aligned(lanes, self.dtype),
+            spent=np.zeros(lanes, np.int64),
+        )
+        self.edge_updates = 0
+        """Check-to-variable messages computed so far, for frames that had not stopped."""
+
+    def advance(self, llrs: NDArray[Any]) -> Output:
+        """Decode LLRs of shape (frames, n), which are within the channel range."""
+        if llrs.shape[1] * self._lanes != len(self._memory.posteriors):
+            raise ValueError(f"LLRs of shape {llrs.shape} are not whole frames")
+        llrs = np.require(llrs, self.dtype, ["C", "W", "A"])
+        output = Output(
+            np.empty_like(llrs),
+            np.empty((len(llrs), self._steps), np.int64),
+            np.zeros((len(llrs), self._positions), np.int64),
+        )
+        state = self._rule, self._plan, self._memory
+        for first in range(0, len(llrs), self._lanes):
+            rows = slice(first, first + self._lanes)
+            counts = np.empty(output.iterations[rows].shape[::-1], np.int64)
+            self.edge_updates += sparse_kernel.decode_frames(
+                *state, llrs[rows], output.posteriors[rows], counts, output.unsatisfied[rows]
+            )
+            output.iterations[rows] = counts.T
+        return output
+
+
+@lru_cache(maxsize=4)
+def _tables(code: Code, flooding: bool, rule: str) -> tuple[Records, Records, Indices]:
+    """The links, groups and bounds of a `Plan`."""
+    row, column, delay, shift = code.table.T
+    size = code.band or code.columns
+    # Of equal inputs, min-star takes the first as weakest.
+    ties = np.array(code.places)[column] if rule == "min-star" and not code.band else column % size
+    if code.band:
+        checks = code.row_positions[row]
+        row, delay = ranks(code.row_positions)[row], checks - column // size
+        order = np.lexsort((shift, delay, column % size, row, checks))
+        checks, row, column, delay, shift, ties = (
+            each[order] for each in (checks, row, column, delay, shift, ties)
+        )
+        turn = last = ranks((checks * code.rows + row) * size + column % size)
+    else:
+        position, turn = np.arange(code.length)[:, None], ranks(row * size + column)
+        last = _largest(turn, row)[row]  # Near the ends too, a row is read in each of its layers.
+        whole = position + delay, row, position * size + column, delay, shift, turn, last, ties
+        flat = map(np.ravel, np.broadcast_arrays(*whole))
+        checks, row, column, delay, shift, turn, last, ties = flat
+    if flooding:
+        turn = last = 0 * turn
+
+    # A group is a whole block row at one position, with the circulants of one turn in front.
+    _, heads, owner = np.unique(checks * code.rows + row, return_index=True, return_inverse=True)
+    members, degrees = np.argsort(owner, kind="stable"), np.bincount(owner)
+    own = np.repeat(np.arange(len(heads)), _largest(last, owner) + 1)
+    turns = ranks(own)
+    layer = np.unique(row[heads][own] * limits.DEGREE + turns, return_inverse=True)[1]
+    layer *= not flooding
+    order = np.argsort(layer, kind="stable")
+    own, turns, layer = own[order], turns[order], layer[order]
+    stops = np.cumsum(degrees[own])
+    group = np.repeat(np.arange(len(own)), degrees[own])
+    edges = members[(np.cumsum(degrees)[own] - stops)[group] + np.arange(len(group))]
+    later = turn[edges] != turns[group]
+    edges = edges[np.lexsort((shift[edges], delay[edges], ties[edges], later, group))]
+
+    links = column[edges] * code.lift, shift[edges], edges * code.lift, column[edges] // size
+    others, places = stops - np.bincount(group, later), checks[heads][own]
+    groups = stops - degrees[own], others, stops, places, turns == 0
+    positions = code.geometry.check_positions + 1
+    wanted = np.arange((layer[-1] + 1) * positions).reshape(-1, positions)
+    bounds = np.searchsorted(layer * positions + places, wanted)
+    return _records(links, sparse_kernel.LINK), _records(groups, sparse_kernel.GROUP), bounds
+
+
+def _largest(values: Indices, owner: Indices) -> Indices:
+    """The largest of each owner's values."""
+    largest = np.zeros(owner.max() + 1, np.int64)
+    np.maximum.at(largest, owner, values)
+    return largest
+
+
+def _records(fields: tuple[NDArray[Any], ...], dtype: np.dtype[Any]) -> Records:
+    return np.stack(fields, axis=1).astype(dtype[0]).view(dtype).ravel()

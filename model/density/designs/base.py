@@ -1,0 +1,118 @@
+"""The protograph on which density evolution runs for a code."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ... import limits
+from ...code import Code, Edge
+from ...codes import encoder_for
+from ...codes.graph import ranks
+from ...schedule import Schedule
+from ..wiring import Floats, Shares, Wiring, flooded, layered
+
+_COLUMNS = 60
+"""Of a sketch. The usual rates and degree profiles come out even."""
+
+
+class Base(NamedTuple):
+    """A terminated chain that stands for a code.
+
+    Attributes
+    ----------
+    shares
+        What is known of each block column's bits; empty if `code.punctured` says it all.
+    lift
+        The bits that each block column stands for.
+    exact
+        False for a sketch, which has only the code's degrees, rate and coupling width.
+    """
+
+    code: Code
+    shares: Shares
+    lift: float
+    exact: bool
+
+    def wiring(self, schedule: Schedule) -> Wiring:
+        """Its classes of edges under a schedule."""
+        return (flooded if schedule.flooding else layered)(self.code, self.shares)
+
+
+@lru_cache(maxsize=8)
+def base_of(code: Code) -> Base:
+    """The code itself; the position that a banded one repeats with other shifts; or a sketch."""
+    chain = code.unrolled() if code.tail_biting else code
+    if code.large and not code.band:
+        return sketch(code)
+    if code.band and (pattern := _pattern(code)):
+        chain = pattern
+    elif code.band:
+        return sketch(code)
+    shares: Shares = ()
+    if code.adapted:
+        each = _block_shares(code).reshape(chain.length, chain.columns, 2)
+        shares = tuple(map(tuple, (each.mean(axis=0) if code.band else each[0]).tolist()))
+    return Base(chain, shares, chain.lift, True)
+
+
+@lru_cache(maxsize=8)
+def sketch(code: Code) -> Base:
+    """A small protograph with a sample of the code's columns, whose edges go evenly to the rows."""
+    row, column, delay, _ = code.table.T
+    length, width, size, _ = code.geometry
+    rows_per_column = code.rows / code.columns
+    if code.band:
+        delay = code.row_positions[row] - column // code.band
+        inner = (code.row_positions >= width - 1) & (code.row_positions < length - 1)
+        if inner.any():
+            rows_per_column = inner.sum() / (length - width) / code.band
+    degrees, shares = np.bincount(column), _block_shares(code)[: code.columns]
+    middles = (np.arange(_COLUMNS) + 0.5) / _COLUMNS
+    chosen = np.lexsort((degrees, *shares.T))[(middles * code.columns).astype(int)]
+    delays, edges = np.sort(delay), list[Edge]()
+    rows = min(max(round(_COLUMNS * rows_per_column), 1), int(degrees[chosen].sum()))
+    rows = max(rows, -(-int(degrees[chosen].sum()) // limits.DEGREE))
+    for number, degree in enumerate(degrees[chosen].tolist()):
+        start = (number * 0.618) % 1  # Evenly spread, so that the delays keep their shares.
+        for turn in range(degree):
+            own = delays[int(((turn + number) % degree + start) / degree * len(delays))]
+            edges.append(Edge(len(edges) % rows, number, int(own), turn))
+    length = 1 if code.tail_biting else min(length, 10_000)
+    chain = Code(rows, _COLUMNS, limits.DEGREE, tuple(edges), length)
+    return Base(chain, tuple(map(tuple, shares[chosen].tolist())), size / _COLUMNS, False)
+
+
+def _block_shares(code: Code) -> Floats:
+    """For each block of the frame, the shares of its bits that are not sent and that are known."""
+    shares = np.zeros((code.length * code.columns, 2))
+    shares[:, 0] = np.tile(np.isin(np.arange(code.columns), code.punctured), code.length)
+    if code.adapted:
+        encoder = encoder_for(code)
+        for kind, bits in enumerate((encoder.punctured, encoder.shortened)):
+            shares[:, kind] += np.bincount(bits // code.lift, minlength=len(shares)) / code.lift
+    return shares
+
+
+def _pattern(code: Code) -> Code | None:
+    """The chain of a banded code's middle position, if all the full ones have its protograph."""
+    length, width, *_ = code.geometry
+    row, column, _, shift = code.table.T
+    checks = code.row_positions[row]
+    place = ranks(code.row_positions)[row], column % code.band, checks - column // code.band
+    table = np.column_stack([checks, *place, shift])[(checks >= width - 1) & (checks < length - 1)]
+    counts = np.bincount(table[:, 0] - width + 1)
+    if code.columns % code.band or not len(counts) or counts.min() < counts.max():
+        return None
+    each = table[np.lexsort(table.T[::-1])].reshape(len(counts), -1, 5)[:, :, 1:]
+    punctured = tuple({column % code.band for column in code.punctured})
+    if (
+        (each[:, :, :3] != each[0, :, :3]).any()
+        or len(punctured) * length != len(code.punctured)
+        or len(np.unique(each[0, :, 1])) < code.band
+        or code.band > limits.BLOCKS
+        or counts[0] > limits.CIRCULANTS
+    ):
+        return None
+    edges = tuple(map(Edge._make, each[0].tolist()))
+    return Code(edges[-1].row + 1, code.band, code.lift, edges, length, punctured=punctured)
