@@ -1,6 +1,6 @@
 """A design becomes files: Verilog, manifest, test vectors and datasheet."""
 
-from .link.verilog import link_verilog
+from .link_modules import link_verilog
 from .names import top_name
 from .package import Generated, generate
 from .vectors import Vector, make_vector, sample_vectors

@@ -13,7 +13,7 @@ from ..model.codes import encoder_for
 from ..model.system.files import check_targets, write_all
 from ..model.system.guard import Guard, digest
 from ..model.system.records import check_format
-from .link.files import link_datasheet, link_files, link_manifest
+from .link_files import link_datasheet, link_files, link_manifest
 from .names import link_names, top_name
 from .render import parameters, port_table, render
 from .testbench import testbench_files

@@ -95,3 +95,25 @@ def random_link(seed):
         n for n in (1, 2, 3, 4, 5, 7, 8, 12, 16, 32, 64) if n <= encoder_for(code).k - 32 * crc
     ]
     return Link(replace(design, code=code), int(rng.choice(beats)), crc)
+
+
+def varying_matrix(components, lift, length, seed=0):
+    """The dense matrix of a terminated chain in which every position has its own shifts."""
+    rng, (width, rows, columns) = np.random.default_rng(seed), np.shape(components)
+    matrix = np.zeros((length + width - 1, rows, lift, length, columns, lift), np.uint8)
+    for position in range(length):
+        for (delay, row, column), count in np.ndenumerate(components):
+            for shift in rng.choice(lift, count, replace=False):
+                block = np.roll(np.eye(lift, dtype=np.uint8), shift, 1)
+                matrix[position + delay, row, :, position, column] += block
+    return matrix.reshape(-1, length * columns * lift)
+
+
+def sparse_code(n, checks, degree=3, seed=0, staircase=False):
+    """A block code without circulants; with `staircase`, its last columns are an accumulator."""
+    rng, free = np.random.default_rng(seed), n - checks * staircase
+    rows = rng.permutation(free * degree) % checks
+    ones = set(zip(rows.tolist(), (np.arange(len(rows)) // degree).tolist(), strict=True))
+    if staircase:
+        ones |= {(r + d, free + r) for r in range(checks) for d in (0, 1) if r + d < checks}
+    return Code(checks, n, 1, tuple(Edge(row, column, 0, 0) for row, column in ones))

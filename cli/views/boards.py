@@ -62,7 +62,7 @@ class TesterRequest(NamedTuple):
         from ...fpga.implementation.board import BOARD_MHZ
         from ...fpga.implementation.flow import check_request
         from ...fpga.implementation.tester import bit_cycles
-        from ...gen.link.verilog import TESTER, tester_verilog
+        from ...gen.link_modules import TESTER, tester_verilog
         from ...hw.tester.protocol import BAUD
 
         clock = BOARD_MHZ if self.clock_mhz is None else self.clock_mhz

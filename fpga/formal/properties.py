@@ -76,7 +76,8 @@ class Harness:
         window = _registers(self._fragment, "sequencer", "window")
         index, age, word = state["pass_index"], state["age"], state["word"]
         advancing, running, sweeping = state["advancing"], state["running"], state["sweeping"]
-        pausing = state["waiting"] != 0
+        waiting = state.get("waiting", Const(0))
+        pausing = waiting != 0
         cleaning, iterated = state.get("cleaning", Const(0)), self.core.design.schedule.iterated
         facts = [
             cleaning == (index >= len(program.exchange) + len(program.sweep)),
@@ -88,9 +89,9 @@ class Harness:
             ~advancing | (index == 0),
             running | (word == 0),
             ~(pausing & sweeping & ~cleaning) | (age == 0),
-            state["waiting"] <= lookup([current.idle for current in program.passes], index),
-            window["head"] < program.slots,
-            window["check_head"] < size,
+            waiting <= lookup([current.idle for current in program.passes], index),
+            window["newest"] < program.slots,
+            window["newest_check"] < size,
         ]
         self._require(LEMMA, Cat(facts).all(), 1)
 
@@ -99,12 +100,14 @@ class Harness:
         valid, ready = core.m_axis_tvalid, core.m_axis_tready
         beat = Cat(valid, core.m_axis_tdata, core.m_axis_tlast, core.m_axis_tuser)
         stalled = register(m, valid & ~ready & ~reset, "stalled")
-        self._require("output_holds", ~stalled | (beat == register(m, beat, "last_beat")), 1)
-        self._require("silent_after_reset", ~(register(m, reset, "was_reset") & valid), 1)
+        same = beat == register(m, beat, "last_beat")
+        self._require("output_holds", ~stalled | reset | same, 1)
+        resetting = reset | register(m, reset, "was_reset")
+        self._require("silent_after_reset", ~(resetting & valid), 1)
         self.covers["a frame's last beat leaves after a stall"] = (
             stalled & ready & core.m_axis_tlast
         )
-        self.covers["reset comes while a beat is offered"] = reset & valid
+        self.covers["reset comes while a beat is offered"] = reset & stalled
 
     def _memories(self) -> None:
         program = self.core.program

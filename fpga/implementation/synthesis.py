@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from ...gen import top_name, verilog_text
-from ...gen.link.verilog import link_verilog
+from ...gen.link_modules import link_verilog
 from ...gen.names import link_names
 from ...hw import Program, throughput
 from ...hw.link.timing import link_throughput

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from ...gen.link.verilog import TESTER, tester_verilog
+from ...gen.link_modules import TESTER, tester_verilog
 from ...gen.render import environment
 from ...hw.tester.protocol import BAUD, check_baud, check_tester
 from ...hw.tester.uart import FEWEST_CYCLES

@@ -5,12 +5,20 @@ import warnings
 from itertools import pairwise
 
 from ..errors import InputError
-from .lines import Row, is_number
+from .lines import Row, is_european, is_number, without_headings
 
 _GROUP = re.compile(r"([\[({])([^\[\](){}]*)[\])}]")
-_QUOTED = re.compile(r"""(["'])([-+0-9 ,;\[\](){}]*)\1""")
+_QUOTED = re.compile(r"""(["'])([^"'\n]*)\1""")
 _SIZE = re.compile(r"(?:\[\w*\]){1,4} *=")
 _NUMBERS = re.compile(r"[-+]?[0-9.]+(?:e[-+]?[0-9]+)?", re.I)
+_GLUED = re.compile(r"(?<=[0-9])(?<!-1),(?=[0-9])")
+_SEPARATORS = (
+    (r"(?<!,) +|\t", _GLUED, set(range(1, 17))),
+    (r", +", _GLUED, {2}),
+    (r"\t", re.compile(r"(?<=[0-9])(?<!-1),? (?=[0-9])"), {1, 2, 3}),
+    (r",", re.compile(r"(?<=[0-9])(?<!-1) (?=[0-9])"), {1, 2, 3}),
+)
+"""What parts the cells, what joins a sum, and the sizes of sum that make that likely."""
 
 
 def with_plain_sums(text: str) -> str:
@@ -18,10 +26,45 @@ def with_plain_sums(text: str) -> str:
     text = _QUOTED.sub(_quoted_sum, text)
     text = re.sub(r"(?<=[0-9])(?:\+| \+ |/|\|)(?=[0-9])", "&", text)
     depths = _depths(text)
-    if not _groups_are_cells(text, depths):
+    if _groups_are_cells(text, depths):
+        least = min(max(depths.values()), 3)
+        return _GROUP.sub(lambda x: _sum(x[2]) if depths[x.start()] >= least else x[0], text)
+    return text if _GROUP.search(without_headings(text)) else _with_joined_neighbours(text)
+
+
+def _with_joined_neighbours(text: str) -> str:
+    """Of two kinds of separator in a table, one may part the cells and the other their shifts."""
+    body = without_headings(text)
+    if is_european(body):
+        return _GLUED.sub("&", text) if re.search("[0-9],0*[1-9]", body) else text
+    rows = [row.strip(" ,") for row in re.split("[;\n]", body) if re.search("[0-9]", row)]
+    if len(rows) > 1 and len(_NUMBERS.findall(rows[0])) == 3 < len(_NUMBERS.findall(rows[1])):
+        del rows[0]  # The header of a .qc file.
+    if all(re.fullmatch(r"-?[0-9]+,0+", cell) for row in rows for cell in row.split()):
+        return text  # Decimal commas.
+    found = []
+    for parts, inside, sizes in _SEPARATORS:
+        if not (inside.search(body) and re.search(parts, body)):
+            continue
+        table = [re.split(parts, inside.sub("&", row)) for row in rows]
+        cells = [cell.strip() for row in table for cell in row]
+        counts = {cell.count("&") + 1 for cell in cells}
+        plain = not any(re.search(r"[\s,]", cell) for cell in cells)
+        even = len({len(row) for row in table}) == 1 and len(table[0]) > 1
+        if plain and even and max(counts) > 1 and counts <= sizes:
+            found.append((len(counts), inside, sizes))
+    if not found:
         return text
-    least = min(max(depths.values()), 3)
-    return _GROUP.sub(lambda x: _sum(x[2]) if depths[x.start()] >= least else x[0], text)
+    start = body.index(rows[0])
+    *_, inside, sizes = min(found, key=lambda each: each[0])
+    if sizes != _SEPARATORS[0][2]:
+        line = body.count("\n", 0, next(inside.finditer(body, start)).start()) + 1
+        warnings.warn(
+            f"numbers that stand together, as on line {line}, are read as one cell's sum of "
+            "circulants: if they are not, use one kind of separator",
+            stacklevel=2,
+        )
+    return body[:start] + inside.sub("&", body[start:])
 
 
 def _quoted_sum(found: re.Match[str]) -> str:
@@ -29,7 +72,9 @@ def _quoted_sum(found: re.Match[str]) -> str:
     line = found.string[found.string.rfind("\n", 0, found.start()) + 1 : found.start()]
     rest = found.string[found.end() : found.end() + 2]
     alone = not line.strip() and rest[:1] in ("", "\n")
-    return found[0] if alone or not found[2] else _sum(found[2])
+    return (
+        found[0] if alone or not re.fullmatch(r"[-+0-9 ,;\[\](){}]+", found[2]) else _sum(found[2])
+    )
 
 
 def _sum(inside: str) -> str:
@@ -96,13 +141,16 @@ def numbers_in_turn(cells: list[str]) -> bool:
     return first in (0, 1) and all(counting)
 
 
-def without_numbering(rows: list[Row], lift: int | None) -> list[Row]:
+def without_numbering(rows: list[Row], lift: int | None, text: str) -> list[Row]:
     """A bare table of shifts without a first row that numbers its columns, or such a column."""
     (line, top), body = rows[0], rows[1:]
-    indexed = len(body) > 1 and numbers_in_turn([cells[0] for _, cells in body])
-    corner = indexed and len(top) < len(body[0][1])
-    if corner and numbers_in_turn(top):
-        return [(line, cells[1:]) for line, cells in body]
+    above = "\n".join(text.split("\n", line - 1)[:-1]).strip().rpartition("\n")[2]
+    names = re.findall(r"[^\s,;]+", above)
+    for labels, rest in ((top[not top[0] :], body), (names, rows)):
+        labelled = numbers_in_turn(labels) or (labels is names and len(names) > 2)
+        indexed = len(rest) > 1 and numbers_in_turn([cells[0] for _, cells in rest])
+        if labelled and indexed and len(labels) + 1 == len(rest[0][1]):
+            return [(line, cells[1:]) for line, cells in rest]
     if len(top) < 3 or not body or not numbers_in_turn(top):
         return rows
     if lift and float(top[-1]) < lift:

@@ -21,7 +21,7 @@ from .matlab import is_mat, mat_text
 from .npy import MAGIC, read_npy
 
 FRAME_SUFFIXES = (".npy", ".txt", ".csv")
-_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\xfa-\xfd]")
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\ufffd]")
 RAW_TYPES = {"float32": "<f4", "int8": "i1"}
 _RAW_SUFFIXES = {".f32": "float32", ".float32": "float32", ".i8": "int8", ".int8": "int8"}
 
@@ -115,9 +115,14 @@ def _read(file: Path, sizes: tuple[int, ...], packed: bool) -> tuple[NDArray[Any
         return _from_text(mat_text(data, frames=True), sizes, packed)
     if b"\0" in data[:64] and data.startswith((b"PK", b"\x80")):
         raise InputError("archives and pickles are not read: save one array with numpy.save")
-    if not packed and len(_CONTROL.findall(data[:4096])) > len(data[:4096]) / 32:
-        raise InputError("the file seems to hold raw numbers: add --raw float32 or --raw int8")
-    return _from_text(without_comments(decode_text(data)), sizes, packed)
+    try:
+        text = decode_text(data)
+    except InputError:
+        text = "\1"
+    if len(_CONTROL.findall(start := text[:4096])) > len(start) / 4:
+        fix = "save it as text or .npy" if packed else "add --raw float32 or --raw int8"
+        raise InputError(f"the file is not text, and seems to hold raw numbers: {fix}")
+    return _from_text(without_comments(text), sizes, packed)
 
 
 def _from_raw(file: Path, kind: str, sizes: tuple[int, ...]) -> NDArray[Any]:

@@ -10,7 +10,7 @@ from ..errors import InputError
 _COMMENT = re.compile(r"(?:#(?!N/A|NAME\?|(?:DIV/0|VALUE|REF|NUM|NULL)!)|%|//|```).*")
 _SPREADSHEET = re.compile(r"\Asep=.")
 _BRACKET = re.compile(r"[\[\]{}]")
-_LITERAL = re.compile(r"(?:^|=)\s*(?:[\w.]+\(\s*)?[\[{]|=\s*$")
+_LITERAL = re.compile(r"(?:^|=)\s*(?:[\w.]+\(\s*)?[\[{]|[\w\]] *=\s*$")
 _NUMBER = re.compile(
     r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|inf(?:inity)?|nan)", re.I
 )
@@ -42,8 +42,7 @@ def rows_of(text: str, shifts: bool = False) -> Iterator[Row]:
     """The line number and cells of each row of a table, whose comments are already gone.
 
     The table is plain text, CSV, or a MATLAB, Python or C literal. Headings above it are skipped.
-    In a table of `shifts`, a cell may be blank, or a sum such as 3&7. Elsewhere only a row's first
-    cell may be blank, and a comma inside a cell is a decimal comma.
+    In a table of `shifts` any cell may be blank, and elsewhere only a row's first.
     """
     text = without_headings(text)
     opening = _opening(text)
@@ -85,47 +84,26 @@ def _is_word(cell: str) -> bool:
     return not plain and bool(re.search(r"[^\W\d]|^\D*$", cell))
 
 
+def is_european(text: str) -> bool:
+    """Whether semicolons part the cells. Where spaces do that, a semicolon ends a row."""
+    if ";" not in text or re.search(r"[0-9],? +[-+]?[0-9]", text):
+        return False
+    return bool(re.search(r";;|; *[-+0-9]", text))
+
+
 def _plain_rows(text: str, shifts: bool) -> Iterator[tuple[int, str]]:
     """Each row with commas or spaces between its cells, and no comma inside one."""
-    # A semicolon ends a row where spaces part the cells; else it parts cells, as in European CSV.
-    ends_row = re.search(r"[0-9],? +[-+]?[0-9]", text) if ";" in text else None
-    european = not ends_row and ";" in text and re.search(r";;|; *[-+0-9]", text)
-    tabbed = "\t" in text and re.search(r"[^\s,]\t+ *[^\s,]", text)
-    spaced = "," in text and re.search(r"[0-9] +[-+]?[0-9]", text)
-    inner = "."
-    if shifts and re.search(r"[0-9],0*[1-9]", text):
-        inner = "&"
-    elif shifts and not european and re.search(r"(?<![0-9,.])[0-9]+(?![0-9,.])", text):
-        inner = "&"  # A number without a comma, so the others have no decimal one.
-    sums = shifts and spaced and _commas_part_cells(text)
+    european = is_european(text)
+    tabbed = shifts and "\t" in text and re.search(r"[^\s,]\t+ *[^\s,]", text)
     for line, row in enumerate(text.split("\n"), 1):
+        spaced = "\t" in row or (not shifts and re.search(r"[0-9] +[-+]?[0-9]", row))
         if european:
-            yield line, row.replace(",", inner).replace(";", ",")
-            continue
-        for part in row.split(";"):
-            if sums and "," in part:
-                part = re.sub(r"(?<=[0-9]) +(?=[0-9])", "&", part)
-            elif tabbed or spaced:
-                part = re.sub(r"(?<=[0-9]),(?=[0-9])", inner, part)
-            if shifts and tabbed and "\t" in part:
-                part = re.sub(r"(?<=[0-9])(?:, *| )(?=[0-9])", "&", part)
-                part = re.sub(r",? *\t", ",", part)
-            yield line, part
-
-
-def _commas_part_cells(text: str) -> bool:
-    """Whether "0 3,1 5" is two cells, as in CSV. "0,3 1,5" is two cells the other way round."""
-    rows = [row.strip(" ,") for row in re.split("[;\n]", text) if "," in row]
-    by_commas = [row.split(",") for row in rows]
-    by_spaces = [row.split() for row in rows]
-
-    def disorder(table: list[list[str]], inside: str) -> tuple[int, int, int]:
-        """Rows of different lengths, empty blocks in sums, and sums of different sizes."""
-        sums = [cell.replace(inside, " ").split() for cells in table for cell in cells]
-        strays = sum("-1" in each and len(each) > 1 for each in sums)
-        return len(set(map(len, table))), strays, len(set(map(len, sums)))
-
-    return "\t" not in text and disorder(by_commas, " ") < disorder(by_spaces, ",")
+            row = row.replace(",", ".").replace(";", ",")
+        elif spaced and "," in row:
+            row = re.sub(r"(?<=[0-9]),(?=[0-9])", ".", row)
+        if tabbed:
+            row = re.sub(r",? *\t", ",", row)
+        yield from ((line, part) for part in row.split(";"))
 
 
 def _opening(text: str) -> int:

@@ -22,7 +22,7 @@ def read_table(text: str, lift: int | None, direction: str) -> Blocks | Ones:
     """The circulants of a table without comments, or its ones if it is a binary matrix in full."""
     rows, header = _rows(text)
     if not header:
-        rows = without_numbering(rows, lift)
+        rows = without_numbering(rows, lift, text)
     rows = without_blanks(rows)
     meanings: dict[str, tuple[int, ...]] = {}
     for line, cells in rows:

@@ -10,7 +10,7 @@ import cocotb
 from cocotb.task import Task, current_task
 from cocotb.triggers import Event, Timer
 
-from ...gen.link.vectors import LinkVector
+from ...gen.link_vectors import LinkVector
 from ...hw.link.axil import axil_ports
 from ...hw.link.line import Line
 from ...hw.link.microcode import microcode_for

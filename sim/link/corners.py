@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...gen.link.vectors import (
+from ...gen.link_vectors import (
     LinkVector,
     junk,
     noisy_frame,

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from amaranth.lib.wiring import In
 
-from ...gen.link.vectors import noisy_frame, random_payload, receiver_vector, transmitter_vector
-from ...gen.link.verilog import receiver_verilog, transmitter_verilog
+from ...gen.link_modules import receiver_verilog, transmitter_verilog
+from ...gen.link_vectors import noisy_frame, random_payload, receiver_vector, transmitter_vector
 from ...gen.names import link_names
 from ...gen.vectors import channel_at
 from ...hw import Program, checks_per_frame

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ...gen.link.vectors import LinkVector
+from ...gen.link_vectors import LinkVector
 from ..rtl.scenario import Outcome
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from ...gen.link.vectors import LinkVector
+from ...gen.link_vectors import LinkVector
 from ...hw.link.ports import Flag
 from ...model import Link
 from ..rtl.scenario import Failure

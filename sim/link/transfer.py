@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from ...gen.link.vectors import received_llrs, receiver_vector, transmitter_vector
+from ...gen.link_vectors import received_llrs, receiver_vector, transmitter_vector
 from ...model import Channel, InputError, Link
 from ...model.errors import require_integer
 from ..rtl.simulators import Progress

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from ...gen.link.verilog import TESTER, tester_verilog
+from ...gen.link_modules import TESTER, tester_verilog
 from ...gen.vectors import HARD_DB, channel_at
 from ...hw.link.microcode import microcode_for
 from ...hw.tester.protocol import check_tester

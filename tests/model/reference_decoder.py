@@ -125,3 +125,97 @@ def reference_decode(design, llrs, rule=None):
         for position in range(check_positions)
     ]
     return result
+
+
+def plain_checks(code):
+    """Every check of a chain or a banded code, as (position, row in it, its edges in tie order).
+
+    An edge is (turn, bit, the bit's position, a name).
+    """
+    size, checks = code.band or code.columns, []
+    if code.band:
+        length = -(-code.columns // size)
+        rows = [[e for e in code.edges if e.row == row] for row in range(code.rows)]
+        ends = [(row[0].column // size, row[-1].column // size) for row in rows]
+        width = max(last - first for first, last in ends) + 1
+        homes = [first + width - 1 if last == length - 1 else last for first, last in ends]
+        for number, (row, home) in enumerate(zip(rows, homes, strict=True)):
+            row.sort(key=lambda e: (e.column % size, -e.column, e.shift))
+            turns = [
+                sum(o.column % size == e.column % size for o in row[:i]) for i, e in enumerate(row)
+            ]
+            for i in range(code.lift):
+                edges = [
+                    (
+                        turn,
+                        e.column * code.lift + (i + e.shift) % code.lift,
+                        e.column // size,
+                        (e, i),
+                    )
+                    for turn, e in zip(turns, row, strict=True)
+                ]
+                checks.append((home, homes[:number].count(home), edges))
+        return checks
+    place = places(code)
+    for position in range(code.check_positions):
+        for row in range(code.rows):
+            own = sorted((e for e in code.edges if e.row == row), key=lambda e: place[e.column])
+            for i in range(code.lift):
+                found = neighbours(code, own, position, i).items()
+                edges = [(0, bit, position - e.delay, (e, position, i)) for e, bit in found]
+                checks.append((position, row, edges))
+    return checks
+
+
+def plain_window(design, llrs):
+    """The posteriors and iterations of a flooded design, or of a banded one."""
+    schedule, width, checks = design.schedule, design.geometry.width, plain_checks(design.chain)
+    rule, star = quantized_rule(design.arithmetic), design.arithmetic.rule == "min-star"
+    posteriors, messages, counts = llrs.tolist(), {}, []
+
+    def layer(chosen, updated):
+        before, troubled = list(posteriors), set()
+        for position, _, edges in chosen:
+            edges = sorted(edges, key=lambda edge: not updated(edge))
+            inputs = [before[bit] - messages.get(name, 0) for _, bit, _, name in edges]
+            if sum(before[bit] < 0 for _, bit, _, _ in edges) % 2:
+                troubled.add(position)
+            for own, edge in enumerate(filter(updated, edges)):
+                others, sizes = inputs[:own] + inputs[own + 1 :], list(map(abs, inputs))
+                size = (
+                    min_star(design.arithmetic, sizes, own)
+                    if star
+                    else rule(list(map(abs, others)))
+                )
+                message = size * (-1) ** sum(value < 0 for value in others)
+                posteriors[edge[1]] += message - messages.get(edge[3], 0)
+                messages[edge[3]] = message
+        return troubled
+
+    def iterate(oldest, newest):
+        if schedule.flooding:
+            first, last = oldest - width + 1, newest - width + 1
+            chosen = [check for check in checks if first <= check[0] <= newest]
+            return layer(chosen, lambda edge: first <= edge[2] <= last)
+        inside, troubled = [check for check in checks if oldest <= check[0] <= newest], set()
+        for row, turn in sorted({(row, edge[0]) for _, row, edges in inside for edge in edges}):
+            chosen = [c for c in inside if c[1] == row and any(e[0] == turn for e in c[2])]
+            troubled |= layer(chosen, lambda edge, turn=turn: edge[0] == turn)
+        return troubled
+
+    spent = 0
+    for step in range(design.steps):
+        oldest = step - schedule.window + 1 + schedule.cleanup
+        troubled, count, spent = iterate(oldest, step), 1, max(spent - schedule.refill, 0)
+        while count < schedule.iterations:
+            if schedule.adaptive:
+                if oldest < 0 or not troubled & set(range(oldest, oldest + schedule.guard)):
+                    break
+                if schedule.budget and spent + 1 > schedule.budget:
+                    break
+                spent += 1
+            troubled, count = iterate(oldest, step), count + 1
+        if schedule.cleanup:
+            iterate(oldest - 1, oldest - 1)
+        counts.append(count)
+    return posteriors, counts

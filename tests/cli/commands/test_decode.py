@@ -44,7 +44,7 @@ def test_integers_in_text_give_information_bits_or_posteriors(frames):
 
 
 def test_suspect_inputs_get_a_warning(frames):
-    np.save("loud.npy", frames[2] * 100)
+    np.save("loud.npy", np.random.default_rng(0).normal(1 - 2.0 * frames[1], 0.8) * 300)
     assert "clipped" in run("decode", "small", "loud.npy", "-o", "out.npy").err
     np.save("bits.npy", frames[1])
     assert "like bits" in run("decode", "small", "bits.npy", "-o", "out.npy").err
@@ -54,3 +54,54 @@ def test_bad_files(frames):
     assert "would replace" in refused("decode", "small", "llrs.npy", "-o", "llrs.npy")
     assert "3328" in refused("decode", "small", "llrs.npy", "-o", "out.npy", "--length", 13)
     assert "missing.npy" in refused("decode", "small", "missing.npy", "-o", "out.npy")
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda llrs: (128 + llrs.clip(-99, 99)).astype(np.uint8), "not signed LLRs"),
+        (lambda llrs: llrs.astype(np.int8).view(np.uint8), "not signed LLRs"),
+        (lambda llrs: np.exp(llrs), "not signed LLRs"),
+        (lambda llrs: 1 / (1 + np.exp(llrs)), "probabilities"),
+        (lambda llrs: -np.logaddexp(0, llrs), "no positive value"),
+        (lambda llrs: 0 * llrs, "only zeros"),
+    ],
+)
+def test_what_is_no_signed_llr_gets_a_warning(frames, change, words):
+    np.save("other.npy", change(frames[2]))
+    assert words in run("decode", "small", "other.npy", "-o", "out.npy").err
+
+
+def test_a_frame_that_fails_among_strong_llrs_gets_none(frames):
+    llrs = frames[2] * 3
+    np.save("strong.npy", llrs)
+    result = run("decode", "small", "strong.npy", "-o", "out.npy")
+    assert np.mean(abs(llrs) * 1.7 > 15.5) > 0.5 and "index 3" in result.out and not result.err
+
+
+def test_the_opposite_sign(frames):
+    (-SMALL.arithmetic.quantize(frames[2]).astype(int) * 20).clip(-128, 127).astype(np.int8)[
+        :1
+    ].tofile("raw")
+    np.save("minus.npy", -frames[2])
+    run_json("decode", "small", "minus.npy", "-o", "out.npy", "--negate")
+    assert np.array_equal(np.load("out.npy")[GOOD], frames[1][GOOD])
+    assert "--raw int8" in refused("decode", "small", "raw", "-o", "out.npy")
+    run_json("decode", "small", "raw", "-o", "out.npy", "--negate", "--raw", "int8", "--soft")
+    assert ((np.load("out.npy") > 0) == frames[1][:1]).mean() > 0.95
+
+
+def test_a_punctured_code_takes_its_transmitted_length(frames):
+    flags, out = ("small", "--punctured", 0), ("-o", "out.npy", "--information")
+    np.save("data.npy", np.tile(frames[0][:1], (8, 1)))
+    run_json("encode", *flags, "data.npy", "-o", "sent.npy", "--sent-bits")
+    llrs = 5 - 10.0 * np.load("sent.npy")
+    np.save("llrs.npy", llrs)
+    assert (
+        llrs.shape == (8, 2688)
+        and not run_json("decode", *flags, "llrs.npy", *out)["failed_frames"]
+    )
+    assert np.array_equal(np.load("out.npy"), np.load("data.npy"))
+    llrs.astype("<f4").tofile("llrs.f32")  # Eight such frames are as long as seven whole ones.
+    assert "--all-bits or --sent-bits" in refused("decode", *flags, "llrs.f32", *out)
+    assert run_json("decode", *flags, "llrs.f32", *out, "--sent-bits")["frames"] == 8

@@ -75,3 +75,40 @@ def test_a_mat_file_with_two_matrices_or_damage_is_refused(tmp_path):
     path.write_bytes(path.read_bytes()[:-9])
     with pytest.raises(InputError, match="damaged"):
         read_matrix(path)
+
+
+def test_a_rate_keeps_the_first_rows(tmp_path):
+    table = np.full((10, 16), -1)
+    table[:4, :10], table[4:, 0], table[np.r_[4:10], np.r_[10:16]] = (
+        np.arange(40).reshape(4, 10) % 11,
+        3,
+        0,
+    )
+    np.savetxt(path := tmp_path / "h.txt", table, fmt="%d", header="16 10 16", comments="")
+
+    def code(rate):
+        return make_design(matrix=path, punctured="0,1", rate=rate, tune=False).code
+
+    assert [(code(rate).rows, code(rate).columns) for rate in ("3/4", "1/2", 0.52)] == [
+        (4, 10),
+        (8, 14),
+        (8, 14),
+    ]
+    assert set(code("1/2").edges) < set(read_matrix(path).edges)
+    with pytest.raises(InputError, match=r"from 0\.429 to 0\.75"):
+        code(0.9)
+    with pytest.raises(InputError, match="raptor-like"):
+        make_design("lean", rate=0.6)
+
+
+def test_the_table_of_one_set_serves_its_smaller_lifts(tmp_path):
+    table = np.full((46, 68), -1)
+    for place, shifts in SHIFTS.items():
+        table[place] = shifts[1]
+    np.save(tmp_path / "set1.npy", table)
+    (tmp_path / "graph.csv").write_text(listing())
+    with pytest.warns(UserWarning, match=r"modulo 48|add --punctured 0,1") as caught:
+        code = make_design(matrix=tmp_path / "set1.npy", lift=48, tune=False).code
+    assert code.edges == read_matrix(tmp_path / "graph.csv", 48).edges and len(caught) == 2
+    with pytest.raises(InputError, match="use the table of set 0"):
+        read_matrix(tmp_path / "set1.npy", 64)

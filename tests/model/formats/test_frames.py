@@ -1,8 +1,10 @@
+import gzip
 import io
 import pickle
 
 import numpy as np
 import pytest
+import scipy.io
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -48,8 +50,12 @@ def test_values_and_their_kind_read_back(tmp_path, suffix):
         "1.5\n-2\n0.25\n-0.5\n3\ninf\n",
         "llr = [1.5 -2 0.25; -0.5 3 Inf];",
         npy(np.asfortranarray(LLRS, dtype=">f4")),
+        "1,5 -2 0,25\n-0,5 3 inf\n",
+        "Run 7 at 1.5 dB, 2 frames\n1.5 -2 0.25\n-0.5 3 inf\n",
+        ",a,b,c\n0,1.5,-2,0.25\n1,-0.5,3,inf\n",
+        gzip.compress(npy(LLRS)),
     ],
-    ids=["text", "csv", "european", "column", "matlab", "npy"],
+    ids=["text", "csv", "european", "column", "matlab", "npy", "commas", "title", "index", "gzip"],
 )
 def test_each_form_gives_the_same_llrs(file, content):
     assert read_llrs(file(content), 3).tolist() == LLRS
@@ -108,3 +114,29 @@ def test_a_damaged_file_gives_frames_or_one_line(file, content):
         assert "\n" not in str(error)
     else:
         assert values.shape[1:] == (3,) and not np.isnan(values).any()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "0,1,2,3\n1,-2,5,0\n",
+        "1\t2\t3\t4\n1\t-2\t5\t0\n",
+        ",0,1,2,3\n0,1,-2,5,0\n",
+        "0\n1\n-2\n5\n0\n",
+        ",0\n0,1\n1,-2\n2,5\n3,0\n",
+    ],
+)
+def test_column_numbers_are_no_frame(file, content):
+    with pytest.warns(UserWarning, match="line 1 is read as the number"):
+        assert read_llrs(file(content), 4).tolist() == [[1, -2, 5, 0]]
+
+
+def test_raw_numbers_and_matlab_keep_their_kind(file, tmp_path):
+    assert read_llrs(file(np.array(LLRS, "<f4").tobytes()), 3, raw="float32").tolist() == LLRS
+    assert read_llrs(file(b"\x1f\x8b\x00"), 3, raw="int8").tolist() == [[31, -117, 0]]
+    with pytest.raises(InputError, match="not little-endian float32"):
+        read_llrs(file(np.array(LLRS, ">f4").tobytes()), 3, raw="float32")
+    for kind in (np.float64, np.int8):
+        scipy.io.savemat(tmp_path / "llrs.mat", {"llr": np.array([1, -2, 3], kind), "snr": 2})
+        found = read_llrs(tmp_path / "llrs.mat", 3)
+        assert found.tolist() == [[1, -2, 3]] and found.dtype.kind == np.dtype(kind).kind

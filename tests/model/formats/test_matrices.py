@@ -129,6 +129,8 @@ SELF_CONTAINED = {
     "unpadded": alist(H, padded=False),
     "transposed": alist(H.T),
     "untidy": "\ufeff# née\r\n\n" + ALIST.replace(" ", "\t").replace("\n", " % x\r\r\n", 9).strip(),
+    "titled": f"MacKay's code 80.40, of 1998\n{ALIST}",
+    "npy": saved(np.save, H),
     "utf-16": ALIST.encode("utf-16"),
     "repeated and empty rows": alist(np.vstack([H[:1], 0 * H[:1], H])),
     "a sum of rows": alist(np.vstack([H, H[0] ^ H[25]])),
@@ -182,7 +184,11 @@ def test_sums_and_puncturing(read):
         assert read(TABLE + "1 0 1 1\n", Z) == replace(CODE, punctured=(1,))
 
 
-def test_a_matrix_without_circulants_loads_if_small_or_asked_for(read):
+def test_a_matrix_without_circulants_loads(read):
+    with pytest.warns(
+        UserWarning, match=r"nearly quasi-cyclic.* 20, .* row 5, column 10 \(line 14"
+    ):
+        assert np.array_equal(expand(read(alist(MOVED))), MOVED)
     assert np.array_equal(expand(read(alist(MOVED), 1)), MOVED)
     hamming = np.array([[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]])
     assert np.array_equal(expand(read(alist(hamming))), hamming)
@@ -197,8 +203,6 @@ REFUSED = {
     "line 6 has 'x'": (changed(ALIST, 6, "x 31"),),
     "line 125 follows the last list": (ALIST + "7\n",),
     "degrees .* add up to": (changed(ALIST, 1, "79 41"),),
-    r"not quasi-cyclic: .* 20, .* row 5, column 10 \(line 14\).*--lift 1": (alist(MOVED),),
-    "not quasi-cyclic": (alist(np.vstack([H, np.ones((1, 80), int)])),),
     "not quasi-cyclic: for lift 8": (ALIST, 8),
     "lift 7 does not divide": (ALIST, 7),
     "drop --shift-direction": (ALIST, None, "left"),

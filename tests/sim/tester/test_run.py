@@ -8,7 +8,7 @@ import threading
 
 import pytest
 
-from scwave.gen.link.verilog import tester_verilog as verilog_of
+from scwave.gen.link_modules import tester_verilog as verilog_of
 from scwave.model import Channel, InputError, Link, ToolError, save_design
 from scwave.sim import Interrupted, load_curve, predict_tester, run_tester, verify_tester
 from scwave.sim.tester.bench import BIT_CYCLES

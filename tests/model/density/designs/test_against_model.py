@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 import pytest
 
-from scwave.model import Arithmetic, Channel, make_design
+from scwave.model import Arithmetic, Channel, Protograph, make_design
 from scwave.model.codes import encoder_for
-from scwave.model.decoder import decode, transmit, wave_profile
-from scwave.model.density import design_profile
+from scwave.model.decoder import decode, transmit, wave_profile, wrong_bits
+from scwave.model.density import capacity_gap, design_profile, design_threshold, windowed_threshold
 
 FRAMES = 48
 CASES = {
@@ -83,3 +83,41 @@ def test_an_adaptive_window_takes_the_predicted_iterations(ebn0, schedule):
     used = decode(design, transmit(design, channel, words, rng)).iterations
     mean = used[:, design.schedule.window - 1 :].mean()
     assert design_profile(design, channel).mean_iterations == pytest.approx(mean, rel=0.06)
+
+
+OPTIONS = {
+    "16qam": ({}, Channel("16qam", 4.1)),
+    "shortened": ({"shorten": 2000}, Channel("awgn", 2.0)),
+    "punctured": ({"puncture": 700}, Channel("awgn", 2.4)),
+    "flooding": ({"flooding": True}, Channel("awgn", 2.4)),
+    "flooding on erasures": ({"flooding": True}, Channel("bec", 0.38)),
+}
+
+
+@pytest.mark.parametrize("case", OPTIONS)
+def test_the_errors_that_are_left_are_those_predicted(case):
+    """The first positions, since shortening is taken to be the same in all."""
+    flags, channel = OPTIONS[case]
+    design, rng = (
+        make_design(lift=4096, length=10, window=3, iterations=2, **flags),
+        np.random.default_rng(0),
+    )
+    words = encoder_for(design.code).random_codewords(64, rng)
+    posteriors = decode(design, transmit(design, channel, words, rng)).posteriors
+    rates = wrong_bits(channel, posteriors, words).reshape(64, 10, -1).mean(axis=2)[:, :5]
+
+    def deviation(channel):
+        predicted = design_profile(design, channel).final[:5]
+        return np.abs((rates.mean(axis=0) - predicted) / (rates.std(axis=0) + 1e-4)).max() * 8
+
+    other = Channel(channel.kind, channel.value + (0.003 if channel.kind == "bec" else 0.05))
+    assert deviation(channel) < 4.5 < deviation(other)
+
+
+def test_flooding_is_the_window_of_the_paper():
+    """The ensemble's DE is other code. It judges messages, so it is a little more demanding."""
+    design = make_design("erasure", flooding=True, window=7, iterations=5, length=30)
+    paper = windowed_threshold(Protograph.elementary(4, 1, 1), 7, 5, 30).value
+    assert design_threshold(design, "bec").value == pytest.approx(paper + 2e-4, abs=4e-4)
+    assert capacity_gap(design, "bec").quantization == pytest.approx(0, abs=2e-4)
+    assert design_threshold(design.with_schedule(flooding=False), "bec").value > paper + 0.01

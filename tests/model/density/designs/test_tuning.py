@@ -1,11 +1,13 @@
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from scwave.model import Arithmetic, Code, Design, Edge, Schedule, make_design
-from scwave.model.density import design_threshold, tune_arithmetic
-from scwave.model.density.designs import tuning
+from scwave.model import Arithmetic, Code, Design, Edge, InputError, Schedule, make_design
+from scwave.model.density import arithmetic_advice, design_threshold, tune_arithmetic
+from scwave.model.density.designs import trial
+from tests.designs import sparse_code
 
 
 def tune(design, message_bits=4, channel_bits=5, **fixed):
@@ -67,14 +69,72 @@ def test_bits_of_degree_two_are_left_without_a_floor(width):
 
 @pytest.mark.parametrize(("rows", "degrees"), [(40, (40,) * 4), (600, (2, 3, 3, 11))])
 def test_large_codes_take_bounded_work(rows, degrees, monkeypatch):
-    work, run = [], tuning.run_frame
+    work, decodes = [], trial.Trial.decodes
 
-    def counted(decoder, *args, **options):
-        parts = decoder.wiring, decoder.schedule, decoder.length
-        work.append(tuning._run_work(*parts, decoder.engine.keywords["arithmetic"]))
-        return run(decoder, *args, **options)
+    def counted(self, arithmetic, channel):
+        work.append(self.work(arithmetic))
+        return decodes(self, arithmetic, channel)
 
-    monkeypatch.setattr(tuning, "run_frame", counted)
+    monkeypatch.setattr(trial.Trial, "decodes", counted)
     tuned = tune(irregular(rows, degrees, 2), 8, 8)
     assert 2 < tuned.llr_scale < 40
     assert 0 < sum(work) < 10**10
+
+
+def raptor_like(seed):
+    """A random core, and further rows with a bit of degree 1 each. Some columns are punctured."""
+    rng = np.random.default_rng(seed)
+    core, more, spare = int(rng.integers(3, 6)), int(rng.integers(0, 9)), int(rng.integers(4, 11))
+    ones = {(row, core + spare + row - core) for row in range(core, core + more)}
+    for column in range(core + spare):
+        degree = core if column < 2 else int(rng.integers(2, core + 1))
+        ones |= {(int(row), column) for row in rng.choice(core, degree, replace=False)}
+    for row in range(core, core + more):
+        ones |= {(row, int(column)) for column in rng.choice(core + spare, 3)} | {(row, row % 2)}
+    edges = tuple(Edge(row, column, 0, 0) for row, column in ones)
+    code = Code(core + more, core + spare + more, 1, edges, punctured=(0, 1)[: seed % 3])
+    return Design(code, schedule=Schedule(1, 20))
+
+
+def reached(design, arithmetic):
+    try:
+        return threshold(design, arithmetic, 1e-6)
+    except InputError:
+        return np.inf
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_choice_is_never_worse_than_the_defaults(seed):
+    design = raptor_like(seed) if seed % 4 else irregular(5 + seed, (2, 3, 3, 5), 1 + seed % 8 // 4)
+    bits = (4, 6)[seed // 2 % 2]
+    plain = reached(design, Arithmetic(bits))
+    assert reached(design, tune(design, bits)) <= plain + 0.025
+
+
+def test_a_large_matrix_is_tuned_and_analysed_by_a_sketch():
+    design = Design(sparse_code(6000, 3000), schedule=Schedule(1, 200))
+    design = replace(design, arithmetic=Arithmetic(8, 8, 0, 12))
+    with pytest.warns(UserWarning, match="an estimate"):
+        assert design_threshold(design, rate=0.5).value == pytest.approx(1.70, abs=0.04)
+    assert tune(design).offset == 1
+
+
+def test_a_costly_arithmetic_is_told_flags_that_mend_it():
+    design = replace(raptor_like(1), arithmetic=Arithmetic(4, 5, 1, 2.5))
+    advice = arithmetic_advice(design)
+    flags = dict(re.findall(r"--([a-z-]+) ([\w.-]+)", advice))
+    assert "message-bits" in flags and "rule" not in flags
+    values = {name.replace("-", "_"): float(value) for name, value in flags.items()}
+    mended = replace(
+        design.arithmetic, **{k: v if k == "llr_scale" else int(v) for k, v in values.items()}
+    )
+    assert reached(design, mended) < reached(design, design.arithmetic) - 0.7
+    assert arithmetic_advice(replace(design, arithmetic=mended)) == ""
+
+
+def test_an_arithmetic_must_suit_the_channel():
+    block = make_design(components=["3 3"], lift=168)
+    assert "erasure preset" in arithmetic_advice(block, "bec") and not arithmetic_advice(block)
+    assert "2-bit LLRs costs" in arithmetic_advice(make_design("erasure"))
+    assert not arithmetic_advice(make_design("erasure"), "bec")
+    assert "on the BSC" in arithmetic_advice(make_design("small", llr_scale=0.3), "bsc")

@@ -40,7 +40,7 @@ def typed_chain(erasure, length, degree, sockets, couplings):
         yield x.mean(axis=0), (erasure * incoming**degree).max(axis=0)
 
 
-def protograph_chain(erasure, length, components):
+def protograph_chain(erasure, length, components, punctured=()):
     """One message on every single edge of the whole chain's base graph."""
     _, rows, columns = components.shape
     check, variable = np.transpose(
@@ -53,7 +53,7 @@ def protograph_chain(erasure, length, components):
     )
     other = ~np.eye(len(check), dtype=bool)
     at_check, at_variable = (other & (nodes[:, None] == nodes) for nodes in (check, variable))
-    x = np.full(len(check), erasure)
+    x = erasure = np.where(np.isin(variable % columns, punctured), 1, erasure)
     while True:
         y = 1 - np.where(at_check, 1 - x, 1).prod(axis=1)
         x = erasure * np.where(at_variable, y, 1).prod(axis=1)
@@ -61,6 +61,8 @@ def protograph_chain(erasure, length, components):
 
 
 def plain_chain(ensemble, erasure, length):
+    if hasattr(ensemble, "punctured"):
+        return protograph_chain(erasure, length, ensemble.ensemble.array, ensemble.punctured)
     if isinstance(ensemble, Protograph):
         return protograph_chain(erasure, length, ensemble.array)
     degree = ensemble.variable_degree

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...hw.link.ports import LLR_BITS, Flag
-from ...model import Channel, Link
-from ...model.channel import is_gaussian
-from ...model.codes import encoder_for
-from ..vectors import pack, resized
+from ..hw.link.ports import LLR_BITS, Flag
+from ..model import Channel, Link
+from ..model.channel import is_gaussian
+from ..model.codes import encoder_for
+from .vectors import pack, resized
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def receiver_vector(link: Link, llrs: NDArray[np.int8]) -> LinkVector:
 
 def _short_vector(link: Link, llrs: NDArray[np.int8], inputs: tuple[int, ...]) -> LinkVector:
     """The rest of the last position is erased, and the chain is taken to end there."""
-    from ...model.decoder import decode  # numba is slow to import, and a simulator never needs it.
+    from ..model.decoder import decode  # numba is slow to import, and a simulator never needs it.
 
     chain = link.design.chain
     sent = link.line_bits // chain.length
@@ -93,8 +93,8 @@ def received_llrs(
     link: Link, channel: Channel, payload: NDArray[np.uint8], rng: np.random.Generator
 ) -> NDArray[np.int8]:
     """A payload's frame after a channel, padded with zeros to whole beats."""
-    from ...model.decoder import code_rate
-    from ...model.decoder.noise import draw_llrs
+    from ..model.decoder import code_rate
+    from ..model.decoder.noise import draw_llrs
 
     rate = code_rate(link.design) if is_gaussian(channel.kind) else 1.0
     llrs = draw_llrs(link.design.arithmetic, channel, rate, link.encode(payload), rng)[0]

@@ -5,16 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...hw.link.line import Line
-from ...hw.link.microcode import microcode_for
-from ...hw.link.ports import LLR_BITS, Flag
-from ...hw.link.registers import ADDRESS_BITS, register_map
-from ...model import Link
-from ..names import link_names
-from ..render import render
-from ..testbench import ITERATIONS, hex_text, marked
-from ..vectors import channel_at
-from .vectors import (
+from ..hw.link.line import Line
+from ..hw.link.microcode import microcode_for
+from ..hw.link.ports import LLR_BITS, Flag
+from ..hw.link.registers import ADDRESS_BITS, register_map
+from ..model import Link
+from .link_vectors import (
     LinkVector,
     junk,
     noisy_frame,
@@ -22,6 +18,10 @@ from .vectors import (
     receiver_vector,
     transmitter_vector,
 )
+from .names import link_names
+from .render import render
+from .testbench import ITERATIONS, hex_text, marked
+from .vectors import channel_at
 
 CYCLES = 20_000
 """A frame that takes longer is tried in part, so that any simulator ends soon."""

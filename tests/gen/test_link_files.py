@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from scwave.gen import generate
-from scwave.gen.link import testbench
+from scwave.gen import link_testbench as testbench
 from scwave.model import Link
 from scwave.sim.rtl.verilator import compiler, run_verilator
 from tests.gen.test_package import fusesoc

@@ -2,16 +2,16 @@
 
 from functools import lru_cache
 
-from ...hw.link.axil import ControlledReceiver, axil_ports
-from ...hw.link.ports import receiver_ports, transmitter_ports
-from ...hw.link.receiver import Receiver
-from ...hw.link.transmitter import Transmitter
-from ...hw.tester.tester import PORTS, Tester
-from ...model import Link
-from ..hierarchy import Modules
-from ..names import link_names
-from ..render import render
-from ..verilog import tidy_modules
+from ..hw.link.axil import ControlledReceiver, axil_ports
+from ..hw.link.ports import receiver_ports, transmitter_ports
+from ..hw.link.receiver import Receiver
+from ..hw.link.transmitter import Transmitter
+from ..hw.tester.tester import PORTS, Tester
+from ..model import Link
+from .hierarchy import Modules
+from .names import link_names
+from .render import render
+from .verilog import tidy_modules
 
 TESTER = "scwave_tester"
 

@@ -1,13 +1,13 @@
 """What `generate` adds for a link."""
 
-from ...hw.link.ports import receiver_ports, transmitter_ports
-from ...hw.link.registers import ADDRESS_BITS, Control, register_map
-from ...hw.link.timing import link_figures, rounded_down
-from ...model import Link
-from ..names import link_names
-from ..render import listed_ports, render
-from .testbench import link_testbench_files
-from .verilog import link_verilog
+from ..hw.link.ports import receiver_ports, transmitter_ports
+from ..hw.link.registers import ADDRESS_BITS, Control, register_map
+from ..hw.link.timing import link_figures, rounded_down
+from ..model import Link
+from .link_modules import link_verilog
+from .link_testbench import link_testbench_files
+from .names import link_names
+from .render import listed_ports, render
 
 
 def link_files(link: Link, name: str) -> dict[str, str]:

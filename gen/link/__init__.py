@@ -1,1 +1,0 @@
-"""A link becomes files: its Verilog, test vectors, datasheet and C header."""
