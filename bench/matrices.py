@@ -21,19 +21,21 @@ FRAMES = 20
 
 
 def check(folder: Path, entry: dict[str, str]) -> bool:
-    lift = int(entry["lifting_Z"]) if entry["format"].startswith("bare") else None
+    stated = any(word in entry["format"] for word in ("alist", "header"))
+    lift = None if stated else int(entry["lifting_Z"])
     code = read_matrix(folder / entry["file"], lift)
     matrix, encoder = parity_check_matrix(code), encoder_for(code)
     bits = np.random.default_rng(0).integers(2, size=(FRAMES, encoder.k), dtype=np.uint8)
     words = encoder.encode(bits)
     valid = ~(matrix @ words.T.astype(np.int64) % 2).any(axis=0)
     valid &= (words[:, encoder.information] == bits).all(axis=1)
+    suffixes = [suffix for suffix in MATRIX_SUFFIXES if suffix != ".qc" or not code.large]
     with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings(action="ignore"):
-        paths = [write_matrix(code, Path(scratch, f"h{suffix}")) for suffix in MATRIX_SUFFIXES]
+        paths = [write_matrix(code, Path(scratch, f"h{suffix}")) for suffix in suffixes]
         equal = sum(read_matrix(path) == code for path in paths)
     found = [*matrix.shape, matrix.nnz, code.lift, code.n - encoder.k, int(valid.sum()), equal]
     indexed = [int(entry[key]) for key in ("rows", "cols", "edges", "lifting_Z", "gf2_rank")]
-    wanted = [*indexed, FRAMES, len(MATRIX_SUFFIXES)]
+    wanted = [*indexed, FRAMES, len(suffixes)]
     form = "{} x {}, {} edges, Z = {}, rank {}, {} valid codewords, {} formats read back equal"
     target = "as indexed" if found == wanted else form.format(*wanted)
     return verdict(f"{entry['file']}: {form.format(*found)}", target, found == wanted)

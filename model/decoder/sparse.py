@@ -61,6 +61,7 @@ class SparseWindow:
             inputs=aligned(3 * limits.DEGREE * lanes, self.dtype),
             active=aligned(lanes, self.dtype),
             spent=np.zeros(lanes, np.int64),
+            plain=not (schedule.adaptive or self._plan.deferred),
         )
         self.edge_updates = 0
         """Check-to-variable messages computed so far, for frames that had not stopped."""

@@ -68,9 +68,15 @@ class Memory(NamedTuple):
     active: NDArray[Any]
     """1 for the frames that are still iterating, and 0 for those that must not change."""
     spent: Indices
+    plain: bool
+    """Whether all frames always iterate, and `pending` is `posteriors`."""
 
 
 def _send(memory: Memory, tap: Any, check: int, value: Vector, message: Vector) -> None:
+    if memory.plain:
+        store(memory.messages, tap.messages, message)
+        store(memory.pending, tap.source, value + message)
+        return
     old, now = load(memory.messages, tap.messages), load(memory.pending, tap.source)
     active, zero = load(memory.active, 0), filled(value, 0)
     store(memory.messages, tap.messages, where_equal(active, zero, old, message))
@@ -89,21 +95,29 @@ def _bit(plan: Plan, memory: Memory, link: Any, check: int) -> int:
 
 
 @inlined
+def _tap(plan: Plan, memory: Memory, link: Any, check: int, place: int) -> None:
+    tap = memory.taps[unsigned(place)]
+    tap.source = _bit(plan, memory, link, check)
+    tap.messages = (link.messages + check) * lanes(memory.inputs)
+
+
+@inlined
 def _connect(plan: Plan, memory: Memory, group: Any, check: int, first: int, last: int) -> int:
     """Fill `taps` for one check, and return how many are updated.
 
     Under flooding those are the ones to the variable positions from `first` to `last`.
     """
+    if not plan.flooding:
+        for index in range(group.start, group.stop):
+            _tap(plan, memory, plan.links[unsigned(index)], check, index - group.start)
+        return int(group.others - group.start)
     count = updated = 0
-    for turn in range(1 + plan.flooding):
+    for turn in range(2):
         for index in range(group.start, group.stop):
             link = plan.links[unsigned(index)]
-            if not plan.flooding or (first <= link.position <= last) == (turn == 0):
-                tap = memory.taps[unsigned(count)]
-                tap.source = _bit(plan, memory, link, check)
-                tap.messages = (link.messages + check) * lanes(memory.inputs)
-                count += 1
-                updated += turn == 0 and index < group.others
+            if (first <= link.position <= last) == (turn == 0):
+                _tap(plan, memory, link, check, count)
+                count, updated = count + 1, updated + 1 - turn
     return updated
 
 

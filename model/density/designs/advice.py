@@ -39,10 +39,13 @@ def arithmetic_advice(design: Design, kind: Kind = "awgn") -> str:
     Returns
     -------
     str
-        A sentence that gives the loss and the flags that lower it; empty if the loss is small.
+        A sentence that gives the loss and the flags that lower it; empty if the loss is small,
+        or if even a sketch would take minutes.
     """
     given = design.arithmetic
     trial = faithful_trial(design.code, design.schedule, given, kind, TARGET)
+    if trial is None:
+        return ""
     own = _threshold(trial, given, first_guess(kind, trial.rate))
     # One run of BP tells whether there is anything to say, and only then is the loss measured.
     if not trial.decodes(None, _worse(kind, own)):

@@ -72,10 +72,11 @@ def rough_trial(
 
 def faithful_trial(
     code: Code, schedule: Schedule, arithmetic: Arithmetic, kind: Kind, target: float
-) -> Trial:
+) -> Trial | None:
     """The code's own density evolution, unless a run of it would take a second or more.
 
     Then the chain is shortened, the iterations are cut down, and at last a sketch stands in.
+    None if even that is too slow, as with the widest words on the densest graphs.
     """
     fewer = min(schedule.iterations, 8 if code.geometry.width > 1 else 32)
     window = min(schedule.iterated, 4 * code.geometry.width)
@@ -88,8 +89,8 @@ def faithful_trial(
         length = min(base.code.length, windows * own.window if base.code.width > 1 else 1)
         trial = Trial(base.wiring(own), own, length, base.lift, _rate(base), kind, target)
         if trial.work(arithmetic) <= _FAITHFUL_WORK:
-            break
-    return trial
+            return trial
+    return None
 
 
 def _rate(base: Base) -> float:

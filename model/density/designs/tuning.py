@@ -12,6 +12,7 @@ from ...errors import InputError
 from ...min_star import usual_scale
 from ...schedule import Schedule
 from ..search import TARGET, check_target, first_guess
+from .base import base_of
 from .trial import Trial, faithful_trial, rough_trial
 
 _BLOCK_FLOOR, _CHAIN_FLOOR = 1e-7, 1e-9
@@ -79,14 +80,17 @@ def tune_arithmetic(
     if target is not None:
         check_target(target)
     deep = target or (_BLOCK_FLOOR if code.geometry.length == 1 else _CHAIN_FLOOR)
-    faithful = faithful_trial(code, schedule, given, kind, target or TARGET)
 
     def rough(start: Arithmetic) -> Trial:
+        trial = None
         if code.large or code.band or code.adapted or schedule.flooding:
-            return faithful._replace(target=deep)
-        return rough_trial(code, schedule, start, kind, deep)
+            trial = faithful_trial(code, schedule, start, kind, deep)
+        small = base_of(code).code if code.large or code.band else code
+        return trial or rough_trial(small, schedule, start, kind, deep)
 
     found = _searched(given, *free, rough)
+    if not (faithful := faithful_trial(code, schedule, given, kind, target or TARGET)):
+        return found
     plain = _plain(given, *free)
     reached = faithful.threshold(found, first_guess(kind, faithful.rate), _MARGIN / 2, 0.25)
     better = Channel(kind, min(reached, 20) - _MARGIN / 2)

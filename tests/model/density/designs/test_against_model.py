@@ -10,6 +10,8 @@ from scwave.model import Arithmetic, Channel, Protograph, make_design
 from scwave.model.codes import encoder_for
 from scwave.model.decoder import decode, transmit, wave_profile, wrong_bits
 from scwave.model.density import capacity_gap, design_profile, design_threshold, windowed_threshold
+from scwave.model.density.ensembles.ensemble import graph_of
+from scwave.model.density.ensembles.erasure import Chain
 
 FRAMES = 48
 CASES = {
@@ -115,9 +117,14 @@ def test_the_errors_that_are_left_are_those_predicted(case):
 
 
 def test_flooding_is_the_window_of_the_paper():
-    """The ensemble's DE is other code. It judges messages, so it is a little more demanding."""
+    """Against the ensemble's DE, which is other code and reproduces the paper's tables."""
     design = make_design("erasure", flooding=True, window=7, iterations=5, length=30)
+    chain = Chain(graph_of(Protograph.elementary(4, 1, 1)), 30, 0.445)
+    for oldest in range(-6, 30):
+        chain.iterate(5, oldest, oldest + 7)
+    final = design_profile(design, Channel("bec", 0.445)).final
+    assert final == pytest.approx(chain.posteriors.mean(axis=0), rel=1e-6, abs=1e-12)
+    assert final.max() > 0.1 > 1e-9 > final.min()
     paper = windowed_threshold(Protograph.elementary(4, 1, 1), 7, 5, 30).value
-    assert design_threshold(design, "bec").value == pytest.approx(paper + 2e-4, abs=4e-4)
     assert capacity_gap(design, "bec").quantization == pytest.approx(0, abs=2e-4)
     assert design_threshold(design.with_schedule(flooding=False), "bec").value > paper + 0.01
