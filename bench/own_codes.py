@@ -48,7 +48,7 @@ def cases() -> list[bool]:
 
     raptor = "threshold --matrix raptor_like.txt --lift 128 --punctured 0,1"
     met.append(at_most(raptor, run(raptor, where)[0]["threshold"], 1.55, " dB"))
-    warns(f"{raptor} --offset 1 --llr-scale 2.5 --message-bits 4", "--message-bits")
+    warns(f"{raptor} --offset 1 --llr-scale 2.5", "--message-bits")
     flags = "--window 3 --iterations 20 --offset 1 --llr-scale 1.7 --ebn0 2.2 --frames 200"
     for name in ("time_varying", "time_invariant"):
         met.append(at_least(f"FER of {name}", fer(f"--matrix {name}.qc {flags}"), 0.9))
@@ -150,4 +150,5 @@ def tuning() -> list[bool]:
 
 if __name__ == "__main__":
     sections = {run.__name__: run for run in (cases, nr, dvb, waterfalls, tuning)}
-    sys.exit(not all([met for name in sys.argv[1:] or sections for met in sections[name]()]))
+    results = [met for name in sys.argv[1:] or sections for met in sections[name]()]
+    sys.exit(not all(results))

@@ -167,7 +167,11 @@ class IdealEngine:
         for first, stop in zip(wiring.layer_bounds, wiring.layer_bounds[1:], strict=False):
             edges = wiring.reads[first:stop]
             others = [
-                [other for other in range(ends[column], ends[column + 1]) if other != edge]
+                [
+                    other
+                    for other in range(ends[column], ends[column + 1])
+                    for _ in range(wiring.at_variable[other] - (other == edge))
+                ]
                 for edge, column in zip(edges, wiring.columns[edges], strict=True)
             ]
             bounds = np.cumsum([0, *map(len, others)])
@@ -189,8 +193,9 @@ class IdealEngine:
                 break
         wiring = self._wiring
         positions = np.arange(max(span.origin, 0), min(span.origin + len(errors), span.length))
-        edges = np.arange(len(wiring.delays))
-        totals = self._sums(positions[:, None], edges, wiring.column_bounds, self._own)
+        edges = np.repeat(np.arange(len(wiring.delays)), wiring.at_variable)
+        bounds = np.cumsum([0, *wiring.degrees])
+        totals = self._sums(positions[:, None], edges, bounds, self._own)
         errors[positions - span.origin] = totals @ FLIPS
         return change
 

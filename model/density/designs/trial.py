@@ -18,7 +18,7 @@ from ..wiring import Wiring, averaged, flooded, layered
 from .base import Base, base_of, sketch
 from .quantized import QuantizedEngine, iteration_work
 
-_ROUGH_WORK, _FAITHFUL_WORK = 6 * 10**7, 2 * 10**9
+_ROUGH_WORK, _FAITHFUL_WORK = 6 * 10**7, 10**9
 """Multiplications that one run may take before a simpler graph stands in for the code."""
 
 
