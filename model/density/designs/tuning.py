@@ -5,6 +5,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from ...arithmetic import Arithmetic, CheckRule
 from ...channel import Channel, Kind
 from ...code import Code
@@ -56,7 +58,7 @@ def tune_arithmetic(
         As in `Arithmetic`. Min-star has no offset, and its tables follow from the scale.
     target
         The error probability whose threshold is to be best. By default the quick search takes 1e-9
-        for a chain and 1e-7 for a block code, and the comparison 1e-6.
+        for a chain and 1e-7 for a block code, and the comparison 1e-6 unless the code is regular.
     kind
         "awgn" for BPSK, or a modulation.
 
@@ -89,7 +91,11 @@ def tune_arithmetic(
         return trial or rough_trial(small, schedule, start, kind, deep)
 
     found = _searched(given, *free, rough)
-    if not (faithful := faithful_trial(code, schedule, given, kind, target or TARGET)):
+    # A regular code can be free of floors, and is not to be given one for a small gain at 1e-6.
+    degrees = set(np.bincount(code.table[:, 1]).tolist())
+    regular = len(degrees) == 1 and min(degrees) > 2 and not code.punctured
+    compared = deep if regular else target or TARGET
+    if not (faithful := faithful_trial(code, schedule, given, kind, compared)):
         return found
     plain = _plain(given, *free)
     reached = faithful.threshold(found, first_guess(kind, faithful.rate), _MARGIN / 2, 0.25)

@@ -138,3 +138,8 @@ def test_an_arithmetic_must_suit_the_channel():
     assert "2-bit LLRs costs" in arithmetic_advice(make_design("erasure"))
     assert not arithmetic_advice(make_design("erasure"), "bec")
     assert "on the BSC" in arithmetic_advice(make_design("small", llr_scale=0.3), "bsc")
+
+
+def test_a_regular_code_is_not_given_a_floor_for_a_small_gain():
+    design = make_design(protograph="3,1,1")
+    assert threshold(design, design.arithmetic) < 1.5 < 6 < threshold(design, Arithmetic())
