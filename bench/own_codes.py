@@ -111,10 +111,12 @@ def dvb() -> list[bool]:
 
 
 def half_fail(design: Design, start: Channel) -> float:
+    """To 0.004 dB, from 128 frames a point."""
+
     def decodes(value: float) -> bool:
         return simulate(design, Channel(start.kind, value), frames=128).points[0].fer < 0.5
 
-    return last_passing(decodes, start.value, (20, 0), 0.02, 0.005) or np.inf
+    return last_passing(decodes, start.value + 0.1, (20, 0), 0.03, 0.004) or np.inf
 
 
 def waterfalls() -> list[bool]:

@@ -1,6 +1,7 @@
 """The TOML design file. It holds the shifts themselves, so it means the same code for ever."""
 
 import os
+import re
 import reprlib
 import tomllib
 import warnings
@@ -89,15 +90,7 @@ def _toml(value: object) -> str:
 def read_settings(path: str | os.PathLike[str]) -> tuple[str, Settings]:
     """The preset that a design file starts from, and the keys that it sets."""
     with reading(path) as file:
-        data = read_bytes(file, limits.DESIGN_FILE_BYTES)
-        table = _parse(text := decode_text(data, "cp1252"))
-        for key in ("name", "matrix") if text != decode_text(data) else ():
-            if not str(table.get(key, "")).isascii():
-                warnings.warn(
-                    f"{file} is not UTF-8, so its {key} is read in the Western code page, as "
-                    f"{reprlib.repr(table[key])}: if that is wrong, save it as UTF-8",
-                    stacklevel=2,
-                )
+        table = _read_table(file)
         check_format(table.pop("format", FORMAT), FORMAT, f"write format = {FORMAT}")
         if not table:
             raise InputError('the file sets nothing: add keys, such as protograph = "4,1,1"')
@@ -111,6 +104,27 @@ def read_settings(path: str | os.PathLike[str]) -> tuple[str, Settings]:
         if "circulants" in settings:
             listed_code(settings)
         return preset, {"name": file.stem} | settings
+
+
+def _read_table(file: Path) -> Settings:
+    """A legacy file does not say its code page, but Western text shows by its few accents."""
+    data = read_bytes(file, limits.DESIGN_FILE_BYTES)
+    text = decode_text(data, "cp1252")
+    if text == decode_text(data):
+        return _parse(text)
+    try:
+        table = _parse(text)
+    except InputError as error:
+        raise InputError(f"the file is not UTF-8, which may be why it is {error}") from None
+    for key in [key for key in ("name", "matrix") if not str(table.get(key, "")).isascii()]:
+        read = f"read in the Western code page, as {reprlib.repr(table[key])}"
+        if key == "name" and re.search(r"[^\0-\x7f]{3}|\ufffd", str(table[key])):
+            read = "left out"
+            del table[key]
+        warnings.warn(
+            f"{file} is not UTF-8, so its {key} is {read}: save it as UTF-8", stacklevel=3
+        )
+    return table
 
 
 def _parse(text: str) -> Settings:

@@ -28,7 +28,12 @@ def with_plain_sums(text: str) -> str:
     depths = _depths(text)
     if _groups_are_cells(text, depths):
         least = min(max(depths.values()), 3)
-        return _GROUP.sub(lambda x: _sum(x[2]) if depths[x.start()] >= least else x[0], text)
+
+        def joined(group: re.Match[str]) -> str:
+            negative = re.fullmatch(r"\([0-9.]+\)", group[0])  # As accountants write it.
+            return _sum(group[2]) if depths[group.start()] >= least and not negative else group[0]
+
+        return _GROUP.sub(joined, text)
     return text if _GROUP.search(without_headings(text)) else _with_joined_neighbours(text)
 
 
@@ -144,12 +149,18 @@ def numbers_in_turn(cells: list[str]) -> bool:
 def without_numbering(rows: list[Row], lift: int | None, text: str) -> list[Row]:
     """A bare table of shifts without a first row that numbers its columns, or such a column."""
     (line, top), body = rows[0], rows[1:]
+    top = top[: max(place for place, cell in enumerate(top) if cell) + 1]
     above = "\n".join(text.split("\n", line - 1)[:-1]).strip().rpartition("\n")[2]
     names = re.findall(r"[^\s,;]+", above)
     for labels, rest in ((top[not top[0] :], body), (names, rows)):
         labelled = numbers_in_turn(labels) or (labels is names and len(names) > 2)
         indexed = len(rest) > 1 and numbers_in_turn([cells[0] for _, cells in rest])
-        if labelled and indexed and len(labels) + 1 == len(rest[0][1]):
+        if (
+            labelled
+            and indexed
+            and len(rest[0][1]) > len(labels)
+            and not any(rest[0][1][len(labels) + 1 :])
+        ):
             return [(line, cells[1:]) for line, cells in rest]
     if len(top) < 3 or not body or not numbers_in_turn(top):
         return rows

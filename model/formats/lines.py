@@ -62,7 +62,7 @@ def rows_of(text: str, shifts: bool = False) -> Iterator[Row]:
 def without_headings(text: str) -> str:
     """`text` with the lines of words above its numbers emptied.
 
-    A line that is as long as the next and mostly numbers is no heading, but a row with a mistake.
+    A line of mostly numbers, about as many as the next has, is a row with a mistake.
     """
     done = 0
     lines = re.finditer(r"(?m)^[^\S\n]*(?:[,;][^\S\n]*)*+[^\s,;].*", text)
@@ -71,7 +71,7 @@ def without_headings(text: str) -> str:
         after = next(lines, None)
         cells, below = (re.findall(r"[^\s,;]+", x[0]) if x else [] for x in (line, after))
         words = sum(map(_is_word, cells))
-        if not words or (len(cells) == len(below) and 2 * words < len(cells)):
+        if not words or len(cells) - words >= max(len(below) - 1, words + 1):
             break
         done, line = line.end(), after
     return "\n" * text.count("\n", 0, done) + text[done:] if done else text

@@ -76,16 +76,19 @@ def _unzipped(data: bytes, limit: int) -> bytes:
 def decode_text(data: bytes, legacy: str = "utf-8") -> str:
     """Text with Unix line ends, from UTF-8, UTF-16 or UTF-32.
 
-    What is none of these is read in the `legacy` code page, or else its other bytes become U+FFFD.
+    A byte that fits none of these is read in the `legacy` code page, or else becomes U+FFFD.
     Only names and comments can hold one, so no number depends on which code page it was.
     """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     start = data[:64]
     if encoding == "utf-8" and start.count(0) * 3 > len(start):
         encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
-    text = data.decode(encoding, errors="replace")
-    if encoding == "utf-8" and "\ufffd" in text and "\ufffd".encode() not in data:
-        text = data.decode(legacy, errors="replace")
+    text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "replace")
+    if not text.isascii():
+        strays = {
+            0xDC00 + byte: bytes([byte]).decode(legacy, "replace") for byte in range(128, 256)
+        }
+        text = text.translate(strays)
     if "\0" in text:
         raise InputError("the file is not text: save it as plain text in UTF-8")
     for lookalike, plain in _LOOKALIKES.items():

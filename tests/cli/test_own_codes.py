@@ -179,3 +179,6 @@ def test_a_design_file_keeps_the_new_options(tmp_path):
     (tmp_path / "old.toml").write_bytes('name = "Décodeur à 1,5 dB"'.encode("cp1252"))
     result = run("code", "old.toml")
     assert "Code of Décodeur à 1,5 dB" in result.out and "not UTF-8" in result.err
+    (tmp_path / "old.toml").write_bytes('name = "Декодер"'.encode("cp1251"))
+    result = run("code", "old.toml")
+    assert "Code of old" in result.out and "its name is left out" in result.err

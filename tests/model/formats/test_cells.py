@@ -96,7 +96,7 @@ def test_less_usual_sums_come_with_a_warning(read, plain, form):
         assert read(form) == read(plain)
 
 
-@pytest.mark.parametrize("top", ["0,1,2,3,4,5", "1,2,3,4,5,6", "0.0,1.0,2.0,3.0,4.0,5.0"])
+@pytest.mark.parametrize("top", ["0,1,2,3,4,5", "1,2,3,4,5,6,", "0.0,1.0,2.0,3.0,4.0,5.0"])
 def test_a_row_of_column_numbers_is_left_out_with_a_warning(read, top):
     with pytest.warns(UserWarning, match="line 1 is read as the numbers.*'6 4 7'"):
         assert read(f"{top}\n{BLANKS.replace(' ', ',')}") == read(BLANKS)
@@ -125,6 +125,8 @@ def test_gaps_in_aligned_columns_get_a_warning(read):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
+        ("about 3,-1,0,2\n1,4,-1,2", "line 1"),
+        ("3,(1),0,2\n1,4,(1),2", r"line 1 has '\(1\)'"),
         ("x -1 0 2\n1 4 -1 2", "line 1 has 'x'"),
         ("3\t\t-1\t2\n1\t4\t-1\t2", "line 1 has an empty cell"),
         (gzip.compress(SUMS.encode())[:-5], "gzip file is truncated"),
