@@ -24,8 +24,12 @@ class Figures:
 
     Attributes
     ----------
+    design, device
+        What the figures are for.
     modules
         The resources of each part of the core.
+    timing
+        The cycles of a step and of a frame.
     iterations
         Iterations per step.
     memory_bits

@@ -9,7 +9,13 @@ from ..model import InputError
 
 
 class Resources(NamedTuple):
-    """LUT sites of every use, flip-flops, and 18 Kb block RAMs."""
+    """LUT sites of every use, flip-flops, and 18 Kb block RAMs.
+
+    Parameters
+    ----------
+    luts, flip_flops, block_rams
+        Counts. A 36 Kb block counts as two.
+    """
 
     luts: int = 0
     flip_flops: int = 0
@@ -26,7 +32,15 @@ def total(parts: Iterable[Resources]) -> Resources:
 
 @dataclass(frozen=True)
 class Device:
-    """One part. `target` is its family, "ecp5", "xc7" or "xcup"."""
+    """One part. `target` is its family, "ecp5", "xc7" or "xcup".
+
+    Parameters
+    ----------
+    name, target
+        The part, and its family.
+    capacity
+        Its resources.
+    """
 
     name: str
     target: str
@@ -74,7 +88,23 @@ TARGETS = {"ecp5": DEVICES["ECP5-85F"], "xc7": DEVICES["XC7A200T"], "xcup": DEVI
 
 
 def find_device(name: str) -> Device:
-    """The part that a family or part name means. Case and hyphens do not matter."""
+    """The part that a family or part name means. Case and hyphens do not matter.
+
+    Parameters
+    ----------
+    name
+        A family, "ecp5", "xc7" or "xcup", or a part from `DEVICES`.
+
+    Returns
+    -------
+    Device
+        With its resources.
+
+    Raises
+    ------
+    InputError
+        If there is no such part. The message lists those that there are.
+    """
     known = {_plain(key): device for key, device in (TARGETS | DEVICES).items()}
     key = re.sub(r"^(lfe5u|(?=\d\df$))", "ecp5", _plain(name))
     if key not in known:

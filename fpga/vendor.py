@@ -11,6 +11,23 @@ def vendor_scripts(name: str = "scwave", link: bool = False) -> dict[str, str]:
     """Each script's text by file name, to go beside the Verilog: `generate`'s `extra_files`.
 
     With `link`, there are scripts for the transmitter and the receiver too.
+
+    Parameters
+    ----------
+    name
+        The prefix of every module's name.
+    link
+        Whether to add those of the link's ends.
+
+    Returns
+    -------
+    dict[str, str]
+        Tcl, for Vivado and Quartus.
+
+    Raises
+    ------
+    InputError
+        If the name is not safe.
     """
     tops = {name: top_name(name)}
     if link:

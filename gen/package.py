@@ -71,12 +71,24 @@ def generate(
     ----------
     design
         A design; or a `Link`, whose transmitter, receiver and registers are then added.
+    folder
+        It is made if it does not exist.
     name
         The prefix of every module and file, so that several decoders fit in one project.
     clock_mhz
         The clock for the timing constraints and the datasheet's rates.
     extra_files
         More texts by file name, such as `fpga.vendor_scripts(name)`.
+
+    Returns
+    -------
+    Generated
+        The paths of what was written.
+
+    Raises
+    ------
+    InputError
+        If the name is not safe, the design has no core, or a file would be lost.
     """
     top, place = top_name(name), Path(folder)
     if not 1 <= clock_mhz <= 2000:

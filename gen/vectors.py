@@ -63,11 +63,23 @@ def make_vector(design: Design, llrs: ArrayLike, beats: int | None = None) -> Ve
 
     Parameters
     ----------
+    design
+        The code and its decoder.
     llrs
         Any whole number of positions. Real values are quantized. Integers are clipped to the
         port's range, which keeps its most negative code.
     beats
         Send only this many beats, so that TLAST may fall in mid-position.
+
+    Returns
+    -------
+    Vector
+        The input beats, and the output that the core must give.
+
+    Raises
+    ------
+    InputError
+        If the LLRs are no whole number of positions, or `beats` is out of range.
     """
     from ..model.decoder import decode  # numba is slow to import, and a simulator never needs it.
 
@@ -152,7 +164,20 @@ def noise_frame(design: Design, positions: int, rng: np.random.Generator) -> NDA
 
 
 def sample_vectors(design: Design, seed: int = 0) -> list[Vector]:
-    """Three short frames for a self-test: a noisy codeword, pure noise, and one cut by TLAST."""
+    """Three short frames for a self-test: a noisy codeword, pure noise, and one cut by TLAST.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+    seed
+        Of the codeword and the noise.
+
+    Returns
+    -------
+    list[Vector]
+        In that order.
+    """
     rng = np.random.default_rng(seed)
     beats = len(stream_order(design))
     positions = min(design.chain.length, 2 * design.chain.width)

@@ -26,7 +26,25 @@ write_verilog -norename
 
 
 def verilog_text(design: Design, name: str = "scwave") -> str:
-    """The decoder's Verilog. Every module's name starts with `name`; `top_name` gives the top's."""
+    """The decoder's Verilog. Every module's name starts with `name`; `top_name` gives the top's.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+    name
+        The prefix of every module's name.
+
+    Returns
+    -------
+    str
+        Verilog-2005, with all its modules.
+
+    Raises
+    ------
+    InputError
+        If the name is not safe, or the design has no core.
+    """
     top_name(name)
     return render("header.v", design, name) + _modules(design, name)
 

@@ -19,6 +19,15 @@ class Edge(NamedTuple):
 
     Check i of block row `row` at position t is joined to bit (i + shift) mod Z of block column
     `column` at position t - delay.
+
+    Parameters
+    ----------
+    row, column
+        Within one position, from 0.
+    delay
+        How many positions the bits lie before the checks.
+    shift
+        From 0 to Z - 1.
     """
 
     row: int

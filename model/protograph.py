@@ -15,7 +15,13 @@ Matrix = tuple[tuple[int, ...], ...]
 
 @dataclass(frozen=True)
 class Protograph:
-    """Component matrices B0 … B(w-1). Bk joins variable position z to check position z + k."""
+    """Component matrices B0 … B(w-1). Bk joins variable position z to check position z + k.
+
+    Parameters
+    ----------
+    components
+        Numbers of edges, indexed by delay, row and column.
+    """
 
     components: tuple[Matrix, ...]
 

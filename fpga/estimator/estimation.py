@@ -36,12 +36,24 @@ def estimate(
 
     Parameters
     ----------
+    design
+        The code and its decoder.
     target
         A family, "ecp5", "xc7" or "xcup", or a part from `DEVICES`.
     mean_iterations
         Iterations per step of an adaptive core. By default its limit, the worst case.
     exact_rate
         See `Figures`. A search over many codes is much quicker with False.
+
+    Returns
+    -------
+    Estimate
+        LUTs, flip-flops, block RAMs, and rates.
+
+    Raises
+    ------
+    InputError
+        If the target is not known, or the design has no core.
     """
     device, program = find_device(target), program_for(design)
     weights = _weights()[device.target]
@@ -64,7 +76,27 @@ def estimate(
 def estimate_link(
     link: Link, target: str = "ecp5", *, mean_iterations: float | None = None
 ) -> Estimate:
-    """Estimate what `synthesize_link` would measure. The parameters are those of `estimate`."""
+    """Estimate what `synthesize_link` would measure.
+
+    Parameters
+    ----------
+    link
+        The design, the beat and the framing.
+    target
+        A family, "ecp5", "xc7" or "xcup", or a part from `DEVICES`.
+    mean_iterations
+        Iterations per step of an adaptive core; by default its limit, the worst case.
+
+    Returns
+    -------
+    Estimate
+        For both ends together; `end` gives each.
+
+    Raises
+    ------
+    InputError
+        If the target is not known, or the transmitter would be too large.
+    """
     core = estimate(link.design, target, mean_iterations=mean_iterations)
     family = core.device.target
     weights = _weights()[family]["link"]

@@ -43,10 +43,24 @@ def prove(design: Design, only: Iterable[str] | None = None, depth: int = 0) -> 
 
     Parameters
     ----------
+    design
+        The code and its decoder.
     only
         The properties to prove, besides the lemma; by default all.
     depth
         Cycles after reset in which to look for a violation, if more than the proof needs.
+
+    Returns
+    -------
+    dict[str, Verdict]
+        A verdict for each property's name.
+
+    Raises
+    ------
+    InputError
+        If a property is not known, or the depth is out of range.
+    ToolError
+        If Yosys is missing or fails.
     """
     require_integer("depth", depth, 0, MOST_DEPTH)
     tools.require("yosys")

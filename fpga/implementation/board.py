@@ -20,7 +20,17 @@ TEMPLATES = Path(__file__).parents[1] / "templates"
 
 @dataclass(frozen=True)
 class Bitstream:
-    """The bitstream, the Verilog that it was made from, what it occupies, and its clock."""
+    """The bitstream, the Verilog that it was made from, what it occupies, and its clock.
+
+    Attributes
+    ----------
+    path, verilog
+        The two files.
+    implementation
+        The resources and the routing.
+    clock_mhz
+        The clock that it runs on.
+    """
 
     path: Path
     verilog: Path

@@ -121,6 +121,10 @@ def synthesize_verilog(
 
     Parameters
     ----------
+    verilog
+        The source text.
+    top
+        The name of its top module.
     target
         A family or a part, as `find_device` reads it.
     route
@@ -133,6 +137,18 @@ def synthesize_verilog(
         Whether an earlier result for the same text, options and tools may be returned.
     on_step
         Called with a few words as each tool starts.
+
+    Returns
+    -------
+    Implementation
+        The resources, and with `route` the clock and the critical path.
+
+    Raises
+    ------
+    InputError
+        If the target is not known, cannot be routed, or a value is out of range.
+    ToolError
+        If Yosys or nextpnr is missing or fails.
     """
     device = find_device(target)
     versions = check_request(device, route, clock_mhz, seed)

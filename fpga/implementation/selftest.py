@@ -23,7 +23,25 @@ class _Table(NamedTuple):
 
 
 def self_test_verilog(design: Design, vectors: Sequence[Vector] | None = None) -> str:
-    """The core, and the module `TOP` that tests it on `vectors`; by default `sample_vectors`."""
+    """The core, and the module `TOP` that tests it on `vectors`; by default `sample_vectors`.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+    vectors
+        The frames to store.
+
+    Returns
+    -------
+    str
+        Verilog-2005, with all its modules.
+
+    Raises
+    ------
+    InputError
+        If only the model can run the design; see `Design.model_only`.
+    """
     vectors = sample_vectors(design) if vectors is None else vectors
     if not vectors:
         raise InputError("the self-test has no frame to send: give at least one vector")
@@ -73,8 +91,30 @@ def build_self_test(
 ) -> Bitstream:
     """Write the self-test's bitstream into `folder`, with its source, pins and logs.
 
-    `target` is the board's part. Raises `InputError` if the self-test does not fit it, and
-    `ToolError` if it misses the board's clock.
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+    folder
+        It is made if it does not exist.
+    target
+        The board's part.
+    seed
+        Of nextpnr's placement.
+    on_step
+        Called with a few words as each tool starts.
+
+    Returns
+    -------
+    Bitstream
+        Its path, and what it occupies.
+
+    Raises
+    ------
+    InputError
+        If the self-test does not fit the part.
+    ToolError
+        If a tool is missing, or the board's clock is missed.
     """
     device = board_device(target)
     needed = estimate(design, device.name).resources

@@ -21,7 +21,15 @@ from .routing import CriticalPath
 
 @dataclass(frozen=True)
 class Synthesis(Figures):
-    """Measured resources. `clock_mhz` is the routed Fmax, and None without routing."""
+    """Measured resources. `clock_mhz` is the routed Fmax, and None without routing.
+
+    Attributes
+    ----------
+    implementation
+        What the tools reported.
+    ends
+        For a link, the same for each end.
+    """
 
     implementation: Implementation = field(kw_only=True, repr=False)
     ends: dict[str, Implementation] = field(default_factory=dict, kw_only=True, repr=False)
@@ -65,8 +73,40 @@ def synthesize(
 ) -> Synthesis:
     """Generate the whole core, with its controller and I/O, and measure it.
 
-    `mean_iterations` is as for `estimate`, and the rest as for `synthesize_verilog`. A design that
-    does not fit is counted but not routed: see `shortages`.
+    A design that does not fit is counted but not routed: see `shortages`.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+    target
+        A family, "ecp5", "xc7" or "xcup", or a part from `DEVICES`.
+    route
+        Whether to place and route too. ECP5 only.
+    mean_iterations
+        Iterations per step of an adaptive core; by default its limit, the worst case.
+    folder
+        Where to keep the source, the netlist and the logs. The tools then always run.
+    clock_mhz
+        nextpnr's goal.
+    seed
+        Of nextpnr's placement.
+    cache
+        Whether an earlier result for the same Verilog, options and tools may be returned.
+    on_step
+        Called with a few words as each tool starts.
+
+    Returns
+    -------
+    Synthesis
+        LUTs, flip-flops, block RAMs, and with `route` the clock in MHz.
+
+    Raises
+    ------
+    InputError
+        If the target is not known, cannot be routed, or a value is out of range.
+    ToolError
+        If Yosys or nextpnr is missing or fails.
     """
     check_request(find_device(target), route, clock_mhz, seed)
     iterations = iterations_of(design, mean_iterations)
@@ -108,8 +148,41 @@ def synthesize_link(
 ) -> Synthesis:
     """Measure the transmitter and the receiver, each alone, and add them up.
 
-    The parameters are those of `synthesize`. Each end has its own folder inside `folder`. The clock
-    and the critical path are the slower end's; `ends` has both.
+    Each end has its own folder inside `folder`. The clock and the critical path are the slower
+    end's; `ends` has both.
+
+    Parameters
+    ----------
+    link
+        The design, the beat and the framing.
+    target
+        A family, "ecp5", "xc7" or "xcup", or a part from `DEVICES`.
+    route
+        Whether to place and route too. ECP5 only.
+    mean_iterations
+        Iterations per step of an adaptive core; by default its limit, the worst case.
+    folder
+        Where to keep the source, the netlist and the logs. The tools then always run.
+    clock_mhz
+        nextpnr's goal.
+    seed
+        Of nextpnr's placement.
+    cache
+        Whether an earlier result for the same Verilog, options and tools may be returned.
+    on_step
+        Called with a few words as each tool starts.
+
+    Returns
+    -------
+    Synthesis
+        For both ends together.
+
+    Raises
+    ------
+    InputError
+        If the target is not known, cannot be routed, or a value is out of range.
+    ToolError
+        If Yosys or nextpnr is missing or fails.
     """
     device, design = find_device(target), link.design
     check_request(device, route, clock_mhz, seed)

@@ -53,6 +53,8 @@ def build_tester(
     ----------
     link
         The design, the beat and the framing.
+    folder
+        It is made if it does not exist.
     target
         The board's part.
     clock_mhz
@@ -61,6 +63,11 @@ def build_tester(
         Of the UART.
     seed, on_step
         As for `synthesize_verilog`.
+
+    Returns
+    -------
+    Bitstream
+        Its path, what it occupies, and its clock.
 
     Raises
     ------

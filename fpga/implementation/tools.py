@@ -26,7 +26,15 @@ _PACKAGES = {
 
 
 class Tool(NamedTuple):
-    """A program, the version of its package (None if missing), and how to get it."""
+    """A program, the version of its package (None if missing), and how to get it.
+
+    Attributes
+    ----------
+    name, version
+        The program, and the version of its package.
+    advice
+        How to get it.
+    """
 
     name: str
     version: str | None
@@ -34,7 +42,13 @@ class Tool(NamedTuple):
 
 
 def find_tools() -> list[Tool]:
-    """The FPGA tools. None is started, since YoWASP compiles a tool on its first run."""
+    """The FPGA tools. None is started, since YoWASP compiles a tool on its first run.
+
+    Returns
+    -------
+    list[Tool]
+        Each with its version, or with how to get it.
+    """
     return [Tool(name, installed_version(package), ADVICE) for name, package in _PACKAGES.items()]
 
 

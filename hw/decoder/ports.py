@@ -16,7 +16,18 @@ def count_bits(design: Design) -> int:
 
 
 def core_ports(design: Design) -> dict[str, Member]:
-    """The ports besides the clock and the reset. AXI4-Stream data is padded to whole bytes."""
+    """The ports besides the clock and the reset. AXI4-Stream data is padded to whole bytes.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+
+    Returns
+    -------
+    dict[str, Member]
+        Each port's direction and width, by name.
+    """
     ports = {
         "s_axis_tdata": In(-(-design.lanes * design.arithmetic.channel_bits // 8) * 8),
         "s_axis_tvalid": In(1),
@@ -46,6 +57,16 @@ def stream_order(design: Design) -> NDArray[np.int64]:
 
     With D = Z / P, lane l of beat c * D + a is bit c * Z + l * D + a. In this order a circulant
     maps whole beats onto whole beats, whatever its shift.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+
+    Returns
+    -------
+    numpy.ndarray
+        Bits from 0 to M - 1, of shape (beats, lanes).
     """
     code, lanes = design.chain, design.lanes
     bits = np.arange(code.position_bits, dtype=np.int64).reshape(code.columns, lanes, -1)

@@ -41,7 +41,18 @@ class Throughput:
 
 
 def checks_per_frame(design: Design) -> int:
-    """Checks of one frame, leaving out those that termination leaves without any bit."""
+    """Checks of one frame, leaving out those that termination leaves without any bit.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+
+    Returns
+    -------
+    int
+        Their number.
+    """
     code = design.chain
     delays: list[set[int]] = [set() for _ in range(code.rows)]
     for edge in code.edges:
@@ -56,6 +67,23 @@ def throughput(design: Design, mean_iterations: float | None = None) -> Throughp
 
     At a fixed I the figures are exact. For an adaptive core, give the mean over `Design.own_steps`.
     `cycles_per_frame` is then exact too, unless steps are so short that the ports hold them up.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+    mean_iterations
+        Iterations per step; by default the design's I.
+
+    Returns
+    -------
+    Throughput
+        In clock cycles.
+
+    Raises
+    ------
+    InputError
+        If only the model can run the design; see `Design.model_only`.
     """
     program, code = program_for(design), design.chain
     iterations = design.schedule.iterations if mean_iterations is None else mean_iterations
@@ -81,6 +109,23 @@ def step_cycles(design: Design, frames: Iterable[Iterations]) -> NDArray[np.int6
     Each frame is its iterations per step, as the model counts them, which also gives its length.
     A frame's first W - 1 steps are shared with the frames before it. Waits for the ports, which
     take `Program.beats` for a position, are not counted.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+    frames
+        For each frame, its iterations in each step, as in `Decoded.iterations`.
+
+    Returns
+    -------
+    numpy.ndarray
+        Clock cycles, one entry for each step.
+
+    Raises
+    ------
+    InputError
+        If only the model can run the design; see `Design.model_only`.
     """
     program = program_for(design)
     iterations = _merged(design, [np.asarray(frame, dtype=np.int64) for frame in frames])
@@ -91,6 +136,23 @@ def run_cycles(design: Design, frames: Iterable[Iterations]) -> int:
     """Cycles from the first input beat to the last output beat, both included.
 
     `frames` is as for `step_cycles`. The core is idle at the start.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+    frames
+        For each frame, its iterations in each step, as in `Decoded.iterations`.
+
+    Returns
+    -------
+    int
+        Clock cycles, with no stall at either port.
+
+    Raises
+    ------
+    InputError
+        If only the model can run the design; see `Design.model_only`.
     """
     return int(_frame_ends(program_for(design), list(frames))[-1])
 

@@ -151,5 +151,21 @@ class Encoder:
 
 @lru_cache(maxsize=16)
 def encoder_for(code: Code) -> Encoder:
-    """The encoder of `code`, built once."""
+    """The encoder of `code`, built once.
+
+    Parameters
+    ----------
+    code
+        The code.
+
+    Returns
+    -------
+    Encoder
+        Threads may share it.
+
+    Raises
+    ------
+    InputError
+        As for `Encoder`.
+    """
     return Encoder(code)

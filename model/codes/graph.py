@@ -20,7 +20,23 @@ _WALKS = 2**15
 
 
 def parity_check_matrix(code: Code) -> "csr_array[np.uint8, tuple[int, int]]":
-    """H, with the rows and columns that `Code` describes. Empty boundary checks stay as rows."""
+    """H, with the rows and columns that `Code` describes. Empty boundary checks stay as rows.
+
+    Parameters
+    ----------
+    code
+        The code.
+
+    Returns
+    -------
+    scipy.sparse.csr_array
+        Zeros and ones, of shape (checks, n).
+
+    Raises
+    ------
+    InputError
+        If it would hold more than `limits.MATRIX_ONES` ones.
+    """
     if code.edge_count > limits.MATRIX_ONES:
         raise InputError(
             f"the parity-check matrix would hold {code.edge_count:,} ones, over the limit of "
@@ -40,7 +56,18 @@ def parity_check_matrix(code: Code) -> "csr_array[np.uint8, tuple[int, int]]":
 
 
 def degree_counts(code: Code) -> tuple[dict[int, int], dict[int, int]]:
-    """How many bits, and how many checks, of a position have each degree, away from the ends."""
+    """How many bits, and how many checks, of a position have each degree, away from the ends.
+
+    Parameters
+    ----------
+    code
+        The code.
+
+    Returns
+    -------
+    tuple[dict[int, int], dict[int, int]]
+        The bits by degree, then the checks by degree.
+    """
 
     def counts(nodes: list[int]) -> dict[int, int]:
         blocks = Counter(Counter(nodes).values())
@@ -50,7 +77,18 @@ def degree_counts(code: Code) -> tuple[dict[int, int], dict[int, int]]:
 
 
 def design_rate(code: Code) -> float:
-    """Information per transmitted bit if the chain had no ends and no dependent checks."""
+    """Information per transmitted bit if the chain had no ends and no dependent checks.
+
+    Parameters
+    ----------
+    code
+        The code.
+
+    Returns
+    -------
+    float
+        (columns - rows) over the columns that are sent.
+    """
     positions = code.geometry.length // code.length
     known, unsent = (bits * positions / code.lift for bits in (code.shorten, code.puncture))
     sent = code.columns - len(code.punctured) - known - unsent
@@ -63,6 +101,16 @@ def girth(code: Code) -> int | None:
     Any cycle can be moved along the chain and around the circulants until it passes through the
     first bit of a block column at position 0. From each such bit, walks that never turn back
     spread out until two of them meet.
+
+    Parameters
+    ----------
+    code
+        The code.
+
+    Returns
+    -------
+    int | None
+        An even number of edges.
     """
     row, column, delay, shift = code.table.T
     outward = edges_by_node(column), row, delay, -shift

@@ -28,6 +28,29 @@ def lift_protograph(
 
     With `wired_for` lanes, each block column's shifts take two values modulo that number. A core
     with so many lanes then has rotators of one LUT a bit.
+
+    Parameters
+    ----------
+    protograph
+        The component matrices.
+    lift
+        The circulant size Z.
+    length
+        The positions of the chain, L.
+    seed
+        Of the shifts.
+    wired_for
+        The lanes that the shifts should suit. Z must be this times a number coprime to it.
+
+    Returns
+    -------
+    Code
+        A terminated chain.
+
+    Raises
+    ------
+    InputError
+        If a size is out of range, or Z does not suit `wired_for`.
     """
     require_integer("lift", lift, 1, limits.LIFT)
     require_integer("length", length, 1, limits.LENGTH)

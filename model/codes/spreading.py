@@ -35,6 +35,29 @@ def spread_edges(
     shares. Each block row, each block column and the whole matrix follow the shares: with two
     components or equal shares every count is its share rounded up or down, and otherwise it is
     less than 2 away. The shifts stay, so the girth cannot fall.
+
+    Parameters
+    ----------
+    block_code
+        A code of width 1.
+    memory
+        The largest delay.
+    length
+        The positions of the chain, L.
+    coupling
+        The share of each delay, from 0 to `memory`.
+    seed
+        Of the spreading.
+
+    Returns
+    -------
+    Code
+        With the block code's lift and shifts.
+
+    Raises
+    ------
+    InputError
+        If the code is coupled already, or the shares do not fit the memory.
     """
     require_integer("memory", memory, 0, limits.COUPLING_WIDTH - 1)
     if block_code.width > 1:

@@ -54,7 +54,18 @@ def design_settings(design: Design) -> Settings:
 
 
 def design_text(design: Design) -> str:
-    """The design file's content."""
+    """The design file's content.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+
+    Returns
+    -------
+    str
+        TOML, with the shifts themselves.
+    """
     settings = design_settings(design)
     version = FORMAT if design.code.large else max(_SINCE.get(key, 1) for key in settings)
     lines = ["# An scwave design.", f"format = {version}"]
@@ -71,7 +82,25 @@ def design_text(design: Design) -> str:
 
 
 def save_design(design: Design, path: str | os.PathLike[str]) -> Path:
-    """Write a design file."""
+    """Write a design file.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+    path
+        The file.
+
+    Returns
+    -------
+    Path
+        The file, which `load_design` reads back as an equal design.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written there.
+    """
     return write_text(path, design_text(design))
 
 

@@ -86,14 +86,66 @@ def make_design(
 ) -> Design:
     """The design that `source` names, with each argument that is not None put in.
 
-    `source` is a preset's name, a design file or a `Design`. The arguments mean what the command
-    line's flags of the same names mean.
-
     The shifts are kept unless the protograph, lift, seed or `wired_for` changes. Inherited lanes,
     window, iterations and length are replaced if they no longer fit the code. When the graph, the
     rule, a width or the normalization changes, density evolution chooses the offset and LLR scale
     that were not given, and inherited messages are widened for bits of degree 1 or 2. `tune=False`
     keeps the inherited arithmetic instead, which is quicker. Min-star's tables follow its scale.
+
+    Parameters
+    ----------
+    source
+        A preset's name, a design file or a `Design`.
+    protograph
+        A `Protograph`, or (dv, b1, b2), also as text: "4,1,1".
+    components
+        Instead, the matrices B0, B1, …, each as nested lists or as text: "1 1; 0 2".
+    matrix
+        Instead, a matrix file.
+    shift_direction
+        "right" or "left", for a table of shifts.
+    memory
+        Spread a block code over this many further positions.
+    coupling
+        The share of its edges at each delay.
+    lift
+        The circulant size Z.
+    length
+        The positions of a frame, L.
+    tail_biting
+        Whether the chain is a ring.
+    punctured
+        The block columns of a position that are not sent, from 0.
+    seed
+        Of the lifting and the spreading.
+    window, iterations, adaptive, budget, stop, cleanup, refill, flooding
+        As in `Schedule`.
+    message_bits, channel_bits, offset, llr_scale, normalization, rule
+        As in `Arithmetic`.
+    lanes
+        Checks that the core updates in a cycle, P.
+    name
+        A label for reports.
+    tune
+        Whether density evolution may choose the offset and the LLR scale.
+    wired_for
+        Choose shifts for which so many lanes need only the smallest rotators.
+    position_bits
+        The bits in a position of a banded matrix, M; 0 to decode it as one block.
+    rate
+        Keep the first rows of a raptor-like matrix for this rate, also as text: "1/2".
+    shorten, puncture
+        As in `Code`.
+
+    Returns
+    -------
+    Design
+        A `DesignWarning` is issued if it is probably not what was meant.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, contradicts another, or would have no effect.
     """
     flags = checked({k: v for k, v in locals().items() if k not in ("source", "tune")})
     draft = _start(source)
@@ -104,7 +156,23 @@ def make_design(
 
 
 def load_design(path: str | os.PathLike[str]) -> Design:
-    """Read a design file."""
+    """Read a design file.
+
+    Parameters
+    ----------
+    path
+        The file.
+
+    Returns
+    -------
+    Design
+        With any missing keys taken from its preset.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, has an unknown key or a bad value, or is of a newer format.
+    """
     return make_design(Path(path))
 
 

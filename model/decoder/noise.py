@@ -69,6 +69,31 @@ def transmit(
 
     Punctured bits get 0, and shortened ones the largest LLR. Quantized LLRs are drawn straight
     from their exact distribution.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+    channel
+        The operating point.
+    codewords
+        Zeros and ones, of shape (frames, n).
+    rng
+        The source of the noise.
+    burst
+        Erasures on top of the channel.
+    quantized
+        Whether to give quantizer steps, or real LLRs.
+
+    Returns
+    -------
+    numpy.ndarray
+        Of shape (frames, n), positive for a 0.
+
+    Raises
+    ------
+    InputError
+        If the shape is wrong, or the burst does not fit.
     """
     code = design.code
     bits = np.atleast_2d(codewords)
@@ -115,7 +140,18 @@ def draw_llrs(
 
 
 def code_rate(design: Design) -> float:
-    """Information bits per transmitted bit of the terminated code: the rate in Eb/N0."""
+    """Information bits per transmitted bit of the terminated code: the rate in Eb/N0.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+
+    Returns
+    -------
+    float
+        k over the bits that are sent.
+    """
     return encoder_for(design.code).rate
 
 

@@ -20,7 +20,22 @@ from .window import Window
 def wrong_bits(
     channel: Channel, posteriors: NDArray[Any], codewords: NDArray[np.uint8]
 ) -> NDArray[np.bool_]:
-    """Where the decisions are wrong. On the BEC, a posterior of 0 is unresolved: an error too."""
+    """Where the decisions are wrong. On the BEC, a posterior of 0 is unresolved: an error too.
+
+    Parameters
+    ----------
+    channel
+        The operating point.
+    posteriors
+        The decoder's results, of shape (frames, n).
+    codewords
+        The bits that were sent, of shape (frames, n).
+
+    Returns
+    -------
+    numpy.ndarray
+        Booleans of shape (frames, n).
+    """
     wrong: NDArray[np.bool_] = posteriors < 0
     wrong ^= codewords.view(np.bool_)
     if channel.kind == "bec":
@@ -31,7 +46,24 @@ def wrong_bits(
 def count_errors(
     code: Code, channel: Channel, posteriors: NDArray[Any], codewords: NDArray[np.uint8]
 ) -> NDArray[np.int64]:
-    """For each frame: its wrong information bits, then the wrong code bits of each position."""
+    """For each frame: its wrong information bits, then the wrong code bits of each position.
+
+    Parameters
+    ----------
+    code
+        The code.
+    channel
+        The operating point.
+    posteriors
+        The decoder's results, of shape (frames, n).
+    codewords
+        The bits that were sent, of shape (frames, n).
+
+    Returns
+    -------
+    numpy.ndarray
+        Counts of shape (frames, 1 + L).
+    """
     wrong = wrong_bits(channel, posteriors, codewords)
     counts = np.zeros((len(wrong), 1 + code.geometry.length), np.int64)
     hit = wrong.any(axis=1)
@@ -67,6 +99,29 @@ def wave_profile(
     """The bit error rate of each position after each window step, as (frames, steps, positions).
 
     Codewords are random. A position that the window has not reached shows its channel errors.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+    channel
+        The operating point.
+    frames
+        How many frames to decode.
+    seed
+        Of the codewords and the noise.
+    floating
+        A floating-point check rule, in place of the design's arithmetic.
+
+    Returns
+    -------
+    numpy.ndarray
+        Shares of a position's code bits, of shape (frames, steps, L).
+
+    Raises
+    ------
+    InputError
+        If the result would pass `limits.PROFILE_CELLS`, or the design is flooded or banded.
     """
     require_integer("frames", frames, 1, limits.PROFILE_CELLS)
     code = design.chain

@@ -19,6 +19,13 @@ class StreamDecoder:
     returns a `Decoded` of vectors for the positions that it made final. Joined, they equal what
     `decode` gives for the whole frame.
 
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+    floating
+        A floating-point check rule, in place of the design's arithmetic.
+
     Attributes
     ----------
     failed

@@ -70,7 +70,25 @@ def read_llrs(
 
 
 def read_bits(path: str | os.PathLike[str], size: int) -> NDArray[np.uint8]:
-    """Bits of shape (frames, size). In text, a row's bits need no separators."""
+    """Bits of shape (frames, size). In text, a row's bits need no separators.
+
+    Parameters
+    ----------
+    path
+        A .npy, .mat, text or CSV file, which may be gzipped.
+    size
+        The bits of a frame.
+
+    Returns
+    -------
+    numpy.ndarray
+        Zeros and ones, of shape (frames, size).
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, has another length, or holds anything but 0 and 1.
+    """
     with reading(path) as file:
         values, lines = _read(file, (size,), packed=True)
         _refuse((values != 0) & (values != 1), values, lines, "a bit is 0 or 1")
@@ -78,7 +96,18 @@ def read_bits(path: str | os.PathLike[str], size: int) -> NDArray[np.uint8]:
 
 
 def check_frames_path(path: str | os.PathLike[str]) -> None:
-    """Refuse a name that `write_frames` would refuse."""
+    """Refuse a name that `write_frames` would refuse.
+
+    Parameters
+    ----------
+    path
+        The file.
+
+    Raises
+    ------
+    InputError
+        If the extension names no format, or the file cannot be written there.
+    """
     check_targets([path])
     if Path(path).suffix.lower() not in FRAME_SUFFIXES:
         raise InputError(
@@ -88,7 +117,25 @@ def check_frames_path(path: str | os.PathLike[str]) -> None:
 
 
 def write_frames(path: str | os.PathLike[str], frames: ArrayLike) -> Path:
-    """Write bits or LLRs in the format that the extension names. Text keeps every digit."""
+    """Write bits or LLRs in the format that the extension names. Text keeps every digit.
+
+    Parameters
+    ----------
+    path
+        A name that ends in .npy, .txt or .csv.
+    frames
+        Numbers of shape (frames, size).
+
+    Returns
+    -------
+    Path
+        The file.
+
+    Raises
+    ------
+    InputError
+        If the extension names no format, or the file cannot be written there.
+    """
     check_frames_path(path)
     values, suffix = np.asarray(frames), Path(path).suffix.lower()
     with atomic_path(path) as scratch, scratch.open("wb") as file:

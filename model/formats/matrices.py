@@ -112,7 +112,20 @@ def _is_alist(text: str, named_so: bool) -> bool:
 
 
 def check_export(code: Code, path: str | os.PathLike[str]) -> None:
-    """Refuse an extension that names no matrix format, or a code too large for that format."""
+    """Refuse an extension that names no matrix format, or a code too large for that format.
+
+    Parameters
+    ----------
+    code
+        The code.
+    path
+        The file.
+
+    Raises
+    ------
+    InputError
+        If `write_matrix` would refuse.
+    """
     suffix = Path(path).suffix.lower()
     if suffix not in MATRIX_SUFFIXES:
         raise InputError(
@@ -131,7 +144,25 @@ def check_export(code: Code, path: str | os.PathLike[str]) -> None:
 
 
 def write_matrix(code: Code, path: str | os.PathLike[str]) -> Path:
-    """Write the whole parity-check matrix, so that `read_matrix` gives `code` again."""
+    """Write the whole parity-check matrix, so that `read_matrix` gives `code` again.
+
+    Parameters
+    ----------
+    code
+        The code.
+    path
+        A name that ends in .alist, .qc, .mtx or .npz.
+
+    Returns
+    -------
+    Path
+        The file.
+
+    Raises
+    ------
+    InputError
+        If the extension names no format, or the code is too large for it.
+    """
     check_export(code, path)
     if code.adapted:
         warnings.warn("a matrix file does not hold --shorten and --puncture", stacklevel=2)

@@ -59,6 +59,11 @@ def send_through(
     seed, simulator, progress
         As for `verify`.
 
+    Returns
+    -------
+    Transfer
+        The bytes that came out, with each frame's flags.
+
     Raises
     ------
     InputError

@@ -57,6 +57,25 @@ def input_buffer(
     It is what the source needs beyond the two positions of the core's own intake, and may be 0. The
     output is never stalled. No step is taken to be shorter than a position's beats, which can only
     overstate the depth.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+    iterations
+        Of shape (frames, steps).
+    source_rate
+        LLRs per clock cycle; by default 90% of what the core sustains.
+
+    Returns
+    -------
+    InputBuffer
+        The rates, and the depth in LLRs.
+
+    Raises
+    ------
+    InputError
+        If the rate is more than the input port carries, or the design has no core.
     """
     from ...hw import Program, step_cycles, throughput  # Amaranth is slow to import.
     from ...hw.planning.program import STAGED

@@ -20,7 +20,35 @@ Interval = tuple[float, float]
 
 @dataclass(frozen=True)
 class Point:
-    """The error rates at one operating point. docs/error-rates.md defines each field."""
+    """The error rates at one operating point.
+
+    Attributes
+    ----------
+    channel, value
+        The kind of channel, and Eb/N0 in dB, ε or p.
+    ebn0, esn0, sigma
+        On AWGN, the first two in dB; None otherwise.
+    frames, frame_errors, fer, fer_interval
+        A frame is wrong if an information bit is. Intervals are of 95%.
+    bits, bit_errors, ber, ber_interval
+        Of information bits.
+    flagged_frames, undetected_frames
+        Frames left with an unsatisfied check, and wrong frames without one.
+    mean_iterations
+        Per window step.
+    clipped_share
+        The probability that the quantizer clips an LLR.
+    edge_updates, seconds
+        The messages computed, and the wall time.
+    stopped_by
+        "errors", "frames", "seconds" or "interrupt".
+    buffer
+        What a source that cannot wait would need.
+    failing_frames
+        The indices of the first 16 wrong frames.
+    position_error_rates, position_intervals
+        Of all code bits, for each position.
+    """
 
     channel: Kind
     value: float
@@ -79,6 +107,21 @@ class Curve:
     `rate` is k over the transmitted bits. `capacity` and `threshold` are channel values: the limit
     for any code of that rate, and the design's by density evolution if someone has put it in.
     `design` is the text of the design file.
+
+    Attributes
+    ----------
+    name, decoder
+        The design's name, and its check rule in words.
+    n, k, rate
+        Code bits and information bits of a frame, and the rate in Eb/N0.
+    seed, all_zero, burst_length, burst_start
+        How the frames were drawn.
+    capacity, threshold
+        Eb/N0 in dB, ε or p.
+    points
+        One for each channel.
+    design
+        The design file.
     """
 
     name: str
@@ -116,7 +159,23 @@ class Curve:
 
 
 def load_curve(path: str | os.PathLike[str]) -> Curve:
-    """Read what `Curve.save_json` wrote, or `scwave ber --json` printed."""
+    """Read what `Curve.save_json` wrote, or `scwave ber --json` printed.
+
+    Parameters
+    ----------
+    path
+        The file.
+
+    Returns
+    -------
+    Curve
+        The points, and what was simulated.
+
+    Raises
+    ------
+    InputError
+        If the file is of another kind, damaged, or of a newer format.
+    """
     with reading(path) as file:
         curve: Curve = typed(Curve, read_record(file, KIND, FORMAT), "the result")
         if len({point.operating_point.kind for point in curve.points}) != 1:

@@ -106,6 +106,10 @@ def simulate(
 
     Parameters
     ----------
+    design
+        The code and its decoder.
+    channels
+        The operating points, all of one kind.
     frames, errors, seconds
         A point ends with the first of these limits that it reaches; `errors` counts frames. With
         none given, they are 10,000 frames and 100 errors.
@@ -119,6 +123,19 @@ def simulate(
         LLRs per clock cycle for which to size the input buffer. An adaptive design gets one anyway.
     progress
         Called each time more frames have been counted.
+
+    Returns
+    -------
+    Curve
+        A point for each channel, in their order.
+
+    Raises
+    ------
+    InputError
+        If a limit is out of range, the code has no information bits, or the checkpoint is another
+        run's.
+    ToolError
+        If the cluster cannot be reached or fails.
     """
     points, stop = distinct_points(channels), Limits.of(frames, errors, seconds)
     check_source_rate(design, source_rate)
@@ -161,7 +178,20 @@ def distinct_points(channels: Channel | Iterable[Channel]) -> list[Channel]:
 
 
 def failing_llrs(experiment: Experiment, curve: Curve) -> NDArray[Any]:
-    """The LLRs (frames, n) of the curve's `failing_frames`, point after point, drawn again."""
+    """The LLRs (frames, n) of the curve's `failing_frames`, point after point, drawn again.
+
+    Parameters
+    ----------
+    experiment
+        What was simulated.
+    curve
+        Its result.
+
+    Returns
+    -------
+    numpy.ndarray
+        int8 steps, or float32 LLRs for a floating-point decoder.
+    """
     rows = [
         experiment.frame(point.operating_point, index)[1]
         for point in curve.points

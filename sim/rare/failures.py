@@ -27,6 +27,27 @@ def floor_failures(
     They are for the operating point if `found` has one, and else for each of its points: up to four
     for each part, the largest part first. A light codeword leaves no check unsatisfied, so frames
     that end in one are used only where no other is found.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+    found
+        What `floor` gave for this design.
+    workers
+        Threads; by default one for each core.
+    progress
+        Called with the share of the work that is done, and a few words on it.
+
+    Returns
+    -------
+    numpy.ndarray
+        int8 steps. There may be no rows.
+
+    Raises
+    ------
+    InputError
+        If the frames could pass `limits.FRAME_FILE_BYTES`.
     """
     subject, frames = Subject(design, found.seed), list[Noise]()
     points = [point for point in found.points if found.value in (None, point.value)]

@@ -42,6 +42,25 @@ class FloorPoint:
     converged or does not apply, and the totals then are too. It is 0 if it is too small to matter
     or to be resolved; its interval then ends at a bound. `residual_de` is the residual part as Z
     grows without bound, and `scaling_law` the stall part as the counts in the waterfall predict it.
+
+    Attributes
+    ----------
+    channel, value
+        The kind of channel, and Eb/N0 in dB, ε or p.
+    ber, ber_interval, fer
+        Of information bits, with the 95% interval.
+    stall, residual, trapping, binds
+        The parts, and the name of the largest.
+    stall_interval, trapping_interval
+        Their 95% intervals.
+    residual_de, scaling_law
+        The two cross-checks.
+    stall_repeats, tilted_frames
+        The work that was done.
+    classes
+        The dominant trapping sets.
+    notes
+        Why a figure is missing or less sure.
     """
 
     channel: Kind
@@ -74,12 +93,18 @@ class Floor:
 
     Attributes
     ----------
+    name, n, k, rate
+        Of the design and its frame.
+    seed, effort
+        As given to `floor`.
     points
         The estimates, from the worst channel to the best.
     counted
         Counts in the waterfall. They give the scaling law, and enter no estimate.
     searched
         For each number of unsatisfied checks from 0 on, the size up to which every set was found.
+    design
+        The text of the design file.
     target
         The bit error rate whose operating point was sought, if any was.
     value
@@ -88,8 +113,8 @@ class Floor:
         At `value`: the first on AWGN, the others on AWGN and the BSC.
     binds, advice
         The largest part there, or else at the last point, and what would lower it.
-    design
-        The text of the design file.
+    notes
+        What else a reader must know.
     """
 
     name: str
@@ -131,7 +156,23 @@ class Floor:
 
 
 def load_floor(path: str | os.PathLike[str]) -> Floor:
-    """Read what `Floor.save_json` wrote, or `scwave floor --json` printed."""
+    """Read what `Floor.save_json` wrote, or `scwave floor --json` printed.
+
+    Parameters
+    ----------
+    path
+        The file.
+
+    Returns
+    -------
+    Floor
+        The estimates.
+
+    Raises
+    ------
+    InputError
+        If the file is of another kind, damaged, or of a newer format.
+    """
     with reading(path) as file:
         found: Floor = typed(Floor, read_record(file, KIND, FORMAT), "the estimate")
         return found

@@ -47,6 +47,8 @@ def floor(
 
     Parameters
     ----------
+    design
+        The code and its decoder.
     channels
         Operating points, all of one kind.
     ber

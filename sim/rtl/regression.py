@@ -29,6 +29,8 @@ class Verification:
 
     Attributes
     ----------
+    simulator, seed
+        What ran the Verilog, and the noise seed.
     outcomes
         One for each scenario.
     points
@@ -110,6 +112,8 @@ def verify(
 
     Parameters
     ----------
+    design
+        The code and its decoder.
     channels, frames
         So many random codewords of the design's length go over each channel; by default over one
         that is well within the code's reach.
@@ -127,6 +131,20 @@ def verify(
         LLRs of shape (frames, n), as for `decode`. They are run in place of everything else.
     waves
         A VCD file for a trace of the first failing scenario, or of the first one if none fails.
+    progress
+        Called with the share of the work that is done, and a few words on it.
+
+    Returns
+    -------
+    Verification
+        A difference is counted there, not raised; `check()` raises it.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, the frames are too large to simulate, or the design has no core.
+    ToolError
+        If the simulator is missing, or the Verilog does not compile.
     """
     require_integer("seed", seed, 0, 2**63 - 1)
     if isinstance(sources, str | os.PathLike):

@@ -59,6 +59,15 @@ class Failure:
     """One way in which the RTL differed from the model or broke a rule of its ports.
 
     Frames are counted from 0 within their scenario, and positions within their frame.
+
+    Attributes
+    ----------
+    scenario, frame, position
+        Where it happened.
+    message
+        What differed.
+    count
+        The mismatches that it counts for.
     """
 
     scenario: str
@@ -78,6 +87,8 @@ class Outcome:
 
     Attributes
     ----------
+    name, failures
+        The scenario's name, and what went wrong.
     frame_ends
         The cycle of each frame's last output beat; the first input beat is cycle 1.
     flags

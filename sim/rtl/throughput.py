@@ -127,6 +127,33 @@ def measure_throughput(
     """Simulate one build of the core at each (channel, iterations), checking every bit.
 
     A point costs about L + 2W window steps for one frame, and there are no corner cases.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+    points
+        Pairs of a channel and the iterations per step.
+    frames
+        Full-length frames at each point.
+    seed
+        Of the codewords and the noise.
+    simulator
+        "verilator" or "icarus".
+    progress
+        Called with the share of the work that is done, and a few words on it.
+
+    Returns
+    -------
+    list[Measurement]
+        One for each point, in information bits per cycle.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, the frames are too large to simulate, or the design has no core.
+    ToolError
+        If the simulator is missing, or the Verilog does not compile.
     """
     simulation = Simulation(design, simulator, seed=seed)
     check_size(design, frames * len(points))

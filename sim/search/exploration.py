@@ -40,6 +40,8 @@ class Exploration:
 
     Parameters
     ----------
+    requirement
+        What was asked for.
     designs
         A spread of the front, the first choice first; empty if nothing fits.
     front
@@ -81,8 +83,12 @@ def explore(
 
     Parameters
     ----------
+    requirement
+        What a design must do.
     cost
         Such as `lambda design: scwave.fpga.estimate(design, exact_rate=False)`.
+    space
+        The values to try; by default those that suit the requirement.
     count, confirm
         How many designs of the front to return, and how many of those to simulate.
     seconds, seed
@@ -92,6 +98,16 @@ def explore(
         Threads; by default one for each core.
     progress
         Called with the stage's name and the share of it that is done.
+
+    Returns
+    -------
+    Exploration
+        Its `obstacle` says why, if nothing fits.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or no design of the space decodes at all.
     """
     require_integer("count", count, 1, 100)
     require_integer("confirm", confirm, 0, 100)

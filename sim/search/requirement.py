@@ -132,6 +132,15 @@ class Space:
     lift is the lanes times a number coprime to them, and the default lifts gain a few such.
     `rules` are the check rules. With `cleanup`, a position is added for one to every window that
     stops by the oldest, and, if a bit error rate is required, to each fixed window as a variant.
+
+    Parameters
+    ----------
+    protographs, widths, rules
+        The codes and the arithmetics.
+    windows, iterations, adaptive, stops, cleanup
+        The schedules.
+    lifts, lengths, lanes, wired
+        The sizes.
     """
 
     protographs: tuple[Protograph, ...] = ()
@@ -220,8 +229,12 @@ class Candidate:
         A step's fixed part, its part for each iteration, and the latency at the design's I.
     clock_mhz
         The clock behind `throughput` and `latency`, the margin taken off.
+    luts, flip_flops, block_rams
+        By the cost function.
     cost
         The mean of its share of the LUTs at hand and its share of the block RAMs.
+    trial
+        Its simulation, if it has had one.
     wired
         Whether the shifts were chosen for these lanes.
     """

@@ -78,6 +78,17 @@ class Report:
     """All that the page shows. `command` reproduces it, in the report's folder.
 
     `floor` is the deep error-rate curve, and `link` the link, if they were asked for.
+
+    Attributes
+    ----------
+    generator, command
+        The version of scwave, and the command line.
+    study
+        The throughput, the error rates and the checks.
+    costs
+        For each variant.
+    floor, link
+        None unless they were asked for.
     """
 
     generator: str
@@ -117,7 +128,23 @@ class Report:
 
 
 def load_report(path: str | os.PathLike[str]) -> Report:
-    """Read a report.json."""
+    """Read a report.json.
+
+    Parameters
+    ----------
+    path
+        The file.
+
+    Returns
+    -------
+    Report
+        All that the report's page shows.
+
+    Raises
+    ------
+    InputError
+        If the file is of another kind, damaged, or of a newer format.
+    """
     with reading(path) as file:
         report: Report = typed(Report, read_record(file, KIND, FORMAT), "the report")
         if not (report.study.variants and all(each.points for each in report.study.variants)):

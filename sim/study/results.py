@@ -126,14 +126,26 @@ class Study:
 
     Attributes
     ----------
+    name, seed, simulator
+        The design's name, the noise seed, and what ran the Verilog.
     design
         The text of the design file.
+    channel, capacity
+        The kind of channel, and its limit at the terminated rate.
     length
         The positions of the frames that were studied.
+    criterion
+        What counts as decoding.
     bound_slope
         Information bits per cycle for each unit of wave speed, at most: (P / W) · R / (1 - R).
+    variants
+        Each decoder, with its points.
+    gap, wave
+        The split of the gap to capacity, and the picture of the wave.
     notes
         What was left out or cut short, and why.
+    checks
+        Each RTL scenario.
     """
 
     name: str

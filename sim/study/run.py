@@ -36,6 +36,8 @@ def study_design(
 
     Parameters
     ----------
+    design
+        The code and its decoder.
     channels
         The points, all of one kind. By default they are spread from the threshold onwards, on the
         BEC for an erasure design and otherwise on AWGN.
@@ -50,6 +52,20 @@ def study_design(
     verilog
         Returns the files of the design's core, to be checked in place of fresh Verilog. It is
         called while the simulations compile.
+    progress
+        Called with the share of the work that is done, and a few words on it.
+
+    Returns
+    -------
+    Study
+        Every number of the report but the cost.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, the frames are too large to simulate, or the design has no core.
+    ToolError
+        If the simulator is missing, or the Verilog does not compile.
     """
     _check_request(channels, fer, effort, seed)
     if simulator is not None:

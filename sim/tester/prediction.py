@@ -50,6 +50,11 @@ def predict_tester(link: Link, channel: Channel, frames: int, seed: int = 0) -> 
     seed
         Of the payload and the noise.
 
+    Returns
+    -------
+    Counts
+        What the tester would report.
+
     Raises
     ------
     InputError

@@ -137,10 +137,15 @@ def verify_tester(
         The design, the beat and the framing.
     channels, frames
         So many frames are counted on each channel: by default on a good and a hopeless one.
-    sources
-        Your own Verilog, with the top module and the UART speed of the generated one.
     seed, simulator, progress
         As for `verify`.
+    sources
+        Your own Verilog, with the top module and the UART speed of the generated one.
+
+    Returns
+    -------
+    TesterVerification
+        The counts, and the mismatches.
 
     Raises
     ------

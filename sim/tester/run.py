@@ -57,6 +57,11 @@ def run_tester(
     timeout
         Seconds to wait for a report. Counters that do not move are waited for ten times as long.
 
+    Returns
+    -------
+    TesterRun
+        The counts, and the same kind of curve that `simulate` gives.
+
     Raises
     ------
     InputError

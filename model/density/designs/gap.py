@@ -26,6 +26,8 @@ class Gap:
 
     Parameters
     ----------
+    kind, rate
+        The channel, and the rate in Eb/N0.
     capacity
         The limit for any code of the terminated rate.
     ideal
@@ -68,7 +70,27 @@ class Gap:
 
 
 def capacity_gap(design: Design, kind: Kind = "awgn", *, target: float = TARGET) -> Gap:
-    """Split the distance from capacity into code, window and quantization."""
+    """Split the distance from capacity into code, window and quantization.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+    kind
+        "awgn", "bec", "bsc", or a modulation, as in `Channel`.
+    target
+        The bit error probability that counts as decoded, from 1e-18 to 0.1.
+
+    Returns
+    -------
+    Gap
+        Thresholds as Eb/N0 in dB, ε or p.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or the design is too large for density evolution.
+    """
     rate, base = code_rate(design), base_of(design.code)
 
     def ideal_decoder(channel: Channel) -> Decoder:

@@ -94,6 +94,10 @@ def design_threshold(
 
     Parameters
     ----------
+    design
+        The code and its decoder.
+    kind
+        "awgn", "bec", "bsc", or a modulation, as in `Channel`.
     target
         A bit error probability. It cannot be 0, since clipped messages can leave a floor.
     tolerance
@@ -102,6 +106,16 @@ def design_threshold(
         The rate for Eb/N0; by default that of the terminated code, from its true rank.
     guess
         Where to start the search.
+
+    Returns
+    -------
+    Threshold
+        Eb/N0 in dB, ε or p.
+
+    Raises
+    ------
+    InputError
+        If no channel reaches the target, a value is out of range, or the design is too large.
     """
     rate = code_rate(design) if rate is None else rate
     decoder_on = partial(quantized_decoder, design, rate=rate)
@@ -115,6 +129,27 @@ def design_profile(
 
     An adaptive window is taken to move once its oldest checks, at the design's Z, more likely hold
     than not. That is an estimate: it leaves out how one frame differs from the next.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+    channel
+        The operating point.
+    target
+        The bit error probability that counts as decoded, from 1e-18 to 0.1.
+    rate
+        The rate for Eb/N0; by default that of the terminated code.
+
+    Returns
+    -------
+    DesignProfile
+        Indexed by window step and position.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or the design is too large for density evolution.
     """
     check_target(target)
     rate = _rate_on(design, channel, rate)
@@ -135,6 +170,23 @@ def residual_error_rate(design: Design, channel: Channel) -> float:
     wrong bit, so it leaves what a fixed one leaves at that I. One that watches only the oldest can
     be deceived, since a wrong bit there turns its unsettled neighbours to match. Its figure takes
     no credit for the watching, and so is on the high side.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+    channel
+        The operating point.
+
+    Returns
+    -------
+    float
+        A bit error probability.
+
+    Raises
+    ------
+    InputError
+        If the design has no core, or is too large for density evolution.
     """
     design.require_core("residual error rate")
     chain, encoder = design.chain, encoder_for(design.code)
@@ -170,6 +222,27 @@ def design_speed(
 
     It is the fastest that the window can move while every position leaves it with at most `target`
     errors, whatever the design's I. On a long chain, a fixed window needs I ≥ 1 / speed.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+    channel
+        The operating point.
+    target
+        The bit error probability that counts as decoded, from 1e-18 to 0.1.
+    rate
+        The rate for Eb/N0; by default that of the terminated code.
+
+    Returns
+    -------
+    Speed
+        0 if the wave stalls.
+
+    Raises
+    ------
+    InputError
+        If the code has no wave, a value is out of range, or the design is too large.
     """
     check_target(target)
     if design.geometry.width == 1:
@@ -189,7 +262,31 @@ def smallest_iterations(
     rate: float | None = None,
     most: int = limits.ITERATIONS,
 ) -> int | None:
-    """The smallest fixed I that decodes the design's chain; None if not even `most` does."""
+    """The smallest fixed I that decodes the design's chain; None if not even `most` does.
+
+    Parameters
+    ----------
+    design
+        The code and its decoder.
+    channel
+        The operating point.
+    target
+        The bit error probability that counts as decoded, from 1e-18 to 0.1.
+    rate
+        The rate for Eb/N0; by default that of the terminated code.
+    most
+        The largest I to try.
+
+    Returns
+    -------
+    int | None
+        Iterations per window step.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or the design is too large for density evolution.
+    """
     check_target(target)
     decoder = quantized_decoder(design, channel, _rate_on(design, channel, rate))
 

@@ -245,7 +245,18 @@ def _side(
 
 
 def uncoupled(ensemble: Ensemble) -> Ensemble:
-    """The block ensemble that was coupled."""
+    """The block ensemble that was coupled.
+
+    Parameters
+    ----------
+    ensemble
+        A protograph or a random ensemble, which may be punctured.
+
+    Returns
+    -------
+    Ensemble
+        Of width 1, with the same degrees.
+    """
     if isinstance(ensemble, PuncturedEnsemble):
         return replace(ensemble, ensemble=uncoupled(ensemble.ensemble))  # type: ignore[arg-type]
     if isinstance(ensemble, Protograph):
@@ -254,7 +265,25 @@ def uncoupled(ensemble: Ensemble) -> Ensemble:
 
 
 def design_rate(ensemble: Ensemble, length: int = 100) -> float:
-    """Bits less checks, per transmitted bit of the terminated chain. Empty checks do not count."""
+    """Bits less checks, per transmitted bit of the terminated chain. Empty checks do not count.
+
+    Parameters
+    ----------
+    ensemble
+        A protograph or a random ensemble, which may be punctured.
+    length
+        The positions of the chain, L.
+
+    Returns
+    -------
+    float
+        At this length.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
+    """
     require_integer("length", length, 1, limits.LENGTH)
     graph = graph_of(ensemble)
     checks = graph.checks
@@ -273,7 +302,18 @@ def _sent(graph: Graph) -> float:
 
 
 def rate_loss(ensemble: Ensemble) -> float:
-    """Δ: a chain of L ≥ w positions has the endless chain's rate less Δ / L."""
+    """Δ: a chain of L ≥ w positions has the endless chain's rate less Δ / L.
+
+    Parameters
+    ----------
+    ensemble
+        A protograph or a random ensemble, which may be punctured.
+
+    Returns
+    -------
+    float
+        Δ, in rate times positions.
+    """
     graph = graph_of(ensemble)
     endless = (1 - graph.checks_per_variable) / _sent(graph)
     return ensemble.width * (endless - design_rate(ensemble, ensemble.width))

@@ -20,7 +20,15 @@ _REDRAWS = 500
 
 @dataclass(frozen=True, eq=False)
 class SampledCode:
-    """A parity-check matrix whose columns are `length` positions of equally many bits."""
+    """A parity-check matrix whose columns are `length` positions of equally many bits.
+
+    Parameters
+    ----------
+    matrix
+        Sparse, of shape (checks, n).
+    length
+        The positions, L.
+    """
 
     matrix: "sparse.csc_array[np.int64]"
     length: int
@@ -54,6 +62,27 @@ def sample_code(
 
     Each delay gets its share ν of a position's edges, rounded, so that the sockets of the checks
     fill exactly. Edges that would join a bit twice to one check are drawn again.
+
+    Parameters
+    ----------
+    ensemble
+        A random ensemble.
+    length
+        The positions of the chain, L.
+    position_bits
+        The bits of a position, M.
+    seed
+        Of the edges.
+
+    Returns
+    -------
+    SampledCode
+        With L · M columns.
+
+    Raises
+    ------
+    InputError
+        If a size is out of range, or does not suit the degrees.
     """
     require_integer("length", length, 1, limits.LENGTH)
     require_integer("bits per position", position_bits, 1, limits.MATRIX_ONES)
@@ -131,6 +160,25 @@ def decode_erasures(
 
     In each iteration, every check with one unknown bit gives that bit its value. `syndrome` is the
     parity that each check should have: all even, unless the word is from a coset of the code.
+
+    Parameters
+    ----------
+    code
+        The matrix and its positions.
+    received
+        n values: 0, 1 or `ERASED`.
+    syndrome
+        A bit for each check.
+
+    Returns
+    -------
+    ErasureDecoding
+        The bits, and the share that is erased by iteration and position.
+
+    Raises
+    ------
+    InputError
+        If `received` or `syndrome` does not fit the code.
     """
     bits = np.array(received)
     if bits.shape != (code.n,) or not np.isin(bits, (0, 1, ERASED)).all():
@@ -162,6 +210,25 @@ def erasure_trial(code: SampledCode, erasure: float, seed: int = 0) -> tuple[Era
 
     The decoder is told the word's syndrome, which tests it as a random codeword would and needs
     no encoder.
+
+    Parameters
+    ----------
+    code
+        The matrix and its positions.
+    erasure
+        The channel's erasure probability ε.
+    seed
+        Of the word and the erasures.
+
+    Returns
+    -------
+    tuple[ErasureDecoding, int]
+        The decoding, and how many of its bits are wrong.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
     """
     rng = np.random.default_rng([seed, 1])
     word = rng.integers(2, size=code.n)

@@ -140,6 +140,35 @@ def ideal_threshold(
 
     With `window` and `iterations` it is that of the window of `windowed_residual`, which must leave
     every message with an error probability of at most `TARGET`.
+
+    Parameters
+    ----------
+    ensemble
+        A protograph or a random ensemble, which may be punctured.
+    kind
+        "awgn", "bec", "bsc", or a modulation, as in `Channel`.
+    length
+        The positions of the chain, L.
+    window
+        The variable positions in the window, W.
+    iterations
+        The iterations of each window step, I.
+    slide_in
+        Whether the window slides in from before the chain, or starts on the first position.
+    tolerance
+        How near to find the threshold, in dB or as a probability.
+    cap
+        The most iterations of one run.
+
+    Returns
+    -------
+    Threshold
+        Eb/N0 in dB, ε or p.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or no channel decodes.
     """
     require_integer("iteration cap", cap, 1, 10**12)
     graph, rate = graph_of(ensemble), design_rate(ensemble, length)
@@ -183,6 +212,29 @@ def ideal_speed(
 
     `length` only sets the rate for Eb/N0. Where the uncoupled code decodes too, positions clear by
     themselves and the result, at most `distance`, only says how soon after each other.
+
+    Parameters
+    ----------
+    ensemble
+        A protograph or a random ensemble, which may be punctured.
+    channel
+        The operating point.
+    length
+        The positions of the chain, L.
+    distance
+        The positions over which the wave is timed, D.
+    cap
+        The most iterations of one run.
+
+    Returns
+    -------
+    Speed
+        0 if the wave stalls.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
     """
     graph = graph_of(ensemble)
     own = received_by(graph.node_shares, channel, design_rate(ensemble, length))

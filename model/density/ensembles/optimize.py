@@ -30,6 +30,17 @@ class Optimum:
 
     `capped` says that the search ran out of evaluations, or a run out of iterations. `speed` is
     there if that was the aim.
+
+    Attributes
+    ----------
+    ensemble, threshold
+        The best one, and its threshold on the BEC.
+    candidates
+        How many were tried.
+    capped
+        Whether the search was cut short.
+    speed
+        In positions per iteration.
     """
 
     ensemble: Ensemble
@@ -159,6 +170,35 @@ def optimize_coupling(
 
     With more than one free share this is a seeded global search, which stops early on reaching
     the MAP threshold. Thresholds within twice `tolerance` tie, and the smaller rate loss wins.
+
+    Parameters
+    ----------
+    variable_degree
+        The edges of a bit, dv.
+    check_degree
+        The edges of a check, dc.
+    width
+        The coupling width w.
+    types
+        Equal-sized variable types, each with its own ν.
+    length
+        The positions of the chain, L.
+    tolerance
+        The width of the final bracket.
+    seed
+        Of the global search.
+    report
+        Called with the number of candidates tried so far, and the best figure among them.
+
+    Returns
+    -------
+    Optimum
+        The ensemble, and its threshold.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or there are too many free shares.
     """
     block = RandomEnsemble(variable_degree, check_degree)
     require_integer("coupling width", width, 2, limits.COUPLING_WIDTH)
@@ -201,6 +241,27 @@ def optimize_protograph(
     """The elementary segment with the largest BEC threshold, by exhaustive search.
 
     Thresholds within `tolerance` tie, and the faster wave wins.
+
+    Parameters
+    ----------
+    degree
+        The edges of a bit, dv.
+    length
+        The positions of the chain, L.
+    tolerance
+        The width of the final bracket.
+    report
+        Called with the number of candidates tried so far, and the best figure among them.
+
+    Returns
+    -------
+    Optimum
+        The segment, and its threshold.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
     """
     check_tolerance(tolerance)
     require_integer("length", length, 1, limits.LENGTH)
@@ -249,7 +310,31 @@ def fastest_protograph(
     tolerance: float = 1e-5,
     report: Report | None = None,
 ) -> Optimum:
-    """The elementary segment with the fastest forward wave at this ε, by exhaustive search."""
+    """The elementary segment with the fastest forward wave at this ε, by exhaustive search.
+
+    Parameters
+    ----------
+    degree
+        The edges of a bit, dv.
+    erasure
+        The channel's erasure probability ε.
+    length
+        The positions of the chain, L.
+    tolerance
+        The width of the final bracket.
+    report
+        Called with the number of candidates tried so far, and the best figure among them.
+
+    Returns
+    -------
+    Optimum
+        With its `speed` in positions per iteration.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or no segment decodes.
+    """
     segments = elementary_protographs(degree)
     block = regular_thresholds(degree, 2 * degree)[0]
     if 0 <= erasure < block:

@@ -33,6 +33,13 @@ class ErasureThreshold:
     """A threshold that lies between `low`, which decodes, and `high`, which does not.
 
     `capped` says that runs hit the iteration cap, which left them further apart than was asked.
+
+    Attributes
+    ----------
+    low, high
+        Erasure probabilities.
+    capped
+        Whether a run hit its cap on iterations, so that the result is rough.
     """
 
     low: float
@@ -118,10 +125,24 @@ def bec_threshold(
 
     Parameters
     ----------
+    ensemble
+        A protograph or a random ensemble, which may be punctured.
+    length
+        The positions of the chain, L.
     tolerance
         The width of the final bracket.
     cap
         The most iterations of one run.
+
+    Returns
+    -------
+    ErasureThreshold
+        A bracket around ε.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
     """
     require_integer("length", length, 1, limits.LENGTH)
     require_integer("iteration cap", cap, 1, 10**12)
@@ -155,6 +176,31 @@ def windowed_residual(
     Each step updates `window` variable positions `iterations` times. The window starts with only
     the first position inside it, or, without `slide_in`, with that position as its oldest. Bits of
     degree 1 send the channel's ε for ever, so an ensemble that has any is judged by its posteriors.
+
+    Parameters
+    ----------
+    ensemble
+        A protograph or a random ensemble, which may be punctured.
+    erasure
+        The channel's erasure probability ε.
+    window
+        The variable positions in the window, W.
+    iterations
+        The iterations of each window step, I.
+    length
+        The positions of the chain, L.
+    slide_in
+        Whether the window slides in from before the chain, or starts on the first position.
+
+    Returns
+    -------
+    float
+        An erasure probability.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
     """
     require_integer("window", window, 1, limits.WINDOW)
     require_integer("iterations", iterations, 1, limits.ITERATIONS)
@@ -174,7 +220,33 @@ def windowed_threshold(
     slide_in: bool = True,
     tolerance: float = 1e-5,
 ) -> ErasureThreshold:
-    """The largest ε whose `windowed_residual` is below `WINDOW_RESIDUAL`."""
+    """The largest ε whose `windowed_residual` is below `WINDOW_RESIDUAL`.
+
+    Parameters
+    ----------
+    ensemble
+        A protograph or a random ensemble, which may be punctured.
+    window
+        The variable positions in the window, W.
+    iterations
+        The iterations of each window step, I.
+    length
+        The positions of the chain, L.
+    slide_in
+        Whether the window slides in from before the chain, or starts on the first position.
+    tolerance
+        The width of the final bracket.
+
+    Returns
+    -------
+    ErasureThreshold
+        A bracket around ε.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
+    """
     check_tolerance(tolerance)
 
     def decodes(erasure: float) -> bool:
@@ -187,7 +259,31 @@ def windowed_threshold(
 def windowed_iterations(
     ensemble: Ensemble, erasure: float, window: int, length: int = 100, *, slide_in: bool = True
 ) -> int | None:
-    """The smallest I with which the window decodes; None if no I within the limit does."""
+    """The smallest I with which the window decodes; None if no I within the limit does.
+
+    Parameters
+    ----------
+    ensemble
+        A protograph or a random ensemble, which may be punctured.
+    erasure
+        The channel's erasure probability ε.
+    window
+        The variable positions in the window, W.
+    length
+        The positions of the chain, L.
+    slide_in
+        Whether the window slides in from before the chain, or starts on the first position.
+
+    Returns
+    -------
+    int | None
+        Iterations per window step.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
+    """
 
     def decodes(iterations: int) -> bool:
         left = windowed_residual(ensemble, erasure, window, iterations, length, slide_in=slide_in)
@@ -201,6 +297,23 @@ def regular_thresholds(variable_degree: int, check_degree: int) -> tuple[float, 
 
     BP stops at the smallest ε that has a fixed point x > 0. By the area theorem, the MAP threshold
     is the ε of the fixed point whose residual graph has as many checks as bits.
+
+    Parameters
+    ----------
+    variable_degree
+        The edges of a bit, dv.
+    check_degree
+        The edges of a check, dc.
+
+    Returns
+    -------
+    tuple[float, float]
+        ε for BP, then for MAP decoding.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
     """
     RandomEnsemble(variable_degree, check_degree)
     if variable_degree == 2:

@@ -23,6 +23,13 @@ class WaveProfile:
     """Erasure probabilities, indexed by entry of `iterations` and by position.
 
     `messages` is the paper's x, the mean over a position's edges; `bits` is the mean over its bits.
+
+    Attributes
+    ----------
+    iterations
+        The times at which the chain was looked at.
+    messages, bits
+        Of shape (times, L).
     """
 
     iterations: tuple[int, ...]
@@ -54,7 +61,29 @@ class WaveSpeed:
 def wave_profile(
     ensemble: Ensemble, erasure: float, iterations: Iterable[int], length: int = 100
 ) -> WaveProfile:
-    """The state of flooding BP after each of the given numbers of iterations."""
+    """The state of flooding BP after each of the given numbers of iterations.
+
+    Parameters
+    ----------
+    ensemble
+        A protograph or a random ensemble, which may be punctured.
+    erasure
+        The channel's erasure probability ε.
+    iterations
+        The numbers of iterations after which to look.
+    length
+        The positions of the chain, L.
+
+    Returns
+    -------
+    WaveProfile
+        Indexed by entry of `iterations` and by position.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
+    """
     times = tuple(iterations)
     if not times:
         raise InputError("a wave profile needs a time: give at least one number of iterations")
@@ -75,6 +104,27 @@ def wave_speed(
     """v = D / T, where the steady wave takes T flooding iterations to move `distance`, D.
 
     This is the wave that a window follows; `ensemble.mirrored()` gives the one from the far end.
+
+    Parameters
+    ----------
+    ensemble
+        A protograph or a random ensemble, which may be punctured.
+    erasure
+        The channel's erasure probability ε.
+    distance
+        The positions over which the wave is timed, D.
+    cap
+        The most iterations of one run.
+
+    Returns
+    -------
+    WaveSpeed
+        Positions per iteration.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
     """
     block = Chain(graph_of(uncoupled(ensemble)), 1, erasure)
     needs_wave = settle(block, 100_000, STALL) != "decoded"
@@ -128,6 +178,16 @@ def runs_backward(ensemble: Ensemble) -> bool:
 
     The two are compared where a coupled code is used: four fifths of the way from the uncoupled
     threshold to the coupled one.
+
+    Parameters
+    ----------
+    ensemble
+        A protograph or a random ensemble, which may be punctured.
+
+    Returns
+    -------
+    bool
+        True if it is faster by over 5%.
     """
     if ensemble == ensemble.mirrored():
         return False
