@@ -38,7 +38,7 @@ HALF = {
 }
 FOUR_FIFTHS = {
     "DVB-S2": {"matrix": "DVB-S2_64800x12960.alist.gz"},
-    "5G, graph 1": {"matrix": "5G_bg1.csv", "lift": 384, "rate": "4/5"},
+    "5G, graph 1": {"matrix": "5G_bg1.csv", "lift": 384, "rate": "4/5", "puncture": 192},
 }
 GROUPS = {"lean": (1.5, HALF), "deep": (1.0, HALF), "optical": (2.99, FOUR_FIFTHS)}
 """The Eb/N0 that each preset is rated for, and its rivals."""
@@ -67,9 +67,16 @@ def crossing(design: Design, start: float, budget: float) -> tuple[Point, float]
             burst = max(point.bit_errors / point.frame_errors, 10)
         return point.ber <= BER and work <= budget
 
+    def settled(ebn0: float) -> tuple[Point, float]:
+        """Counted on until there are `ERRORS` wrong frames, or the interval ends below `BER`."""
+        point, work = found.get(ebn0) or count(design, ebn0, ERRORS * burst / BER)
+        while point.frame_errors < ERRORS and point.ber_interval[1] > BER:
+            point, work = count(design, ebn0, 3 * point.bits)
+        return (point, work) if point.ber <= BER and work <= budget else settled(ebn0 + RESOLUTION)
+
     stride = RESOLUTION * (1 if design.geometry.width > 1 else 4)
     value = last_passing(passes, start, (start + 4, 0), stride, RESOLUTION * 1.01)
-    return None if value is None else found[value]
+    return None if value is None else settled(value)
 
 
 def best_arithmetic(design: Design, widths: tuple[int, int]) -> tuple[float, Design]:
@@ -171,7 +178,7 @@ def _both(equal: dict[str, Any], wide: dict[str, Any] | None, shown: Any) -> str
 def _rated(point: dict[str, Any]) -> str:
     if point["frame_errors"] >= ERRORS:
         return f"{point['ber']:.0e}".replace("e-0", "e-")
-    return f"{point['frame_errors']} frames"
+    return f"{point['frame_errors']} wrong" if point["frame_errors"] else "none"
 
 
 @plot_style()

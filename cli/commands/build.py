@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Exit, Option
 
 from ... import __version__
-from ...model import PRESETS, Design
+from ...model import PRESETS, Channel, Design
 from ...model.system.files import write_all
 from ..options.design import DesignOptions
 from ..options.fpga import Target
@@ -77,6 +77,9 @@ def command(
     ] = False,
     link: WithLink = False,
     framing: LinkOptions = NO_FRAMING,
+    in_full: Annotated[
+        bool, Option("--tables", help="Print the report's tables too, not only its headlines.")
+    ] = False,
 ) -> None:
     """Generate and verify a decoder, and report its throughput against the wave speed.
 
@@ -85,10 +88,10 @@ def command(
     from the threshold onwards. The exit status is 1 if the Verilog does not match the model.
 
     Examples:
-      scwave build small -o out
+      scwave build demo --link -o out
       scwave build reference --protograph 5,1,1 --ebn0 1.2:2:0.2 --synthesize
       scwave build erasure --effort 0.1 --simulator none
-      scwave build small --link --crc
+      scwave build small --tables
     """
     framing.check(link)
     channels, decoder = points.channels((), design.code_rate), design.make()
@@ -144,11 +147,14 @@ def command(
     curve = _deep_curve(decoder, study, effort) if deep else None
     linked = None
     if whole:
-        linked = study_link(whole, simulator, noise_seed, device.name, synthesize or route, route)
+        best = Channel(study.channel, study.variants[0].points[-1].value)
+        linked = study_link(
+            whole, best, simulator, noise_seed, device.name, synthesize or route, route
+        )
     report = Report(f"scwave {__version__}", again, study, costs, curve, linked)
     files = report_files(report, folder)
     write_all(core_guard(folder / CORE).changes(core, prune=True) | files)
-    _show(report, made[0], folder / CORE, list(files), as_json)
+    _show(report, made[0], folder / CORE, list(files), as_json, in_full)
     if report.mismatches:
         raise Exit(1)
 
@@ -213,16 +219,10 @@ def _costs(
 
 
 def _show(
-    report: "Report", made: "Generated", core: Path, files: list[Path], as_json: bool
+    report: "Report", made: "Generated", core: Path, files: list[Path], as_json: bool, in_full: bool
 ) -> None:
-    from ..report import tables
-    from ..views.floor_tables import floor_verdict
-
-    def shown(sheet: "Sheet") -> "Table":
-        short = {tables.RTL: "RTL"}
-        heads = [f"{name}\n{short.get(by, by)}".strip() for name, by in sheet.columns]
-        rows = [[None if cell == tables.NONE else cell for cell in row] for row in sheet.rows]
-        return table(heads, rows, title=sheet.title)
+    from ..report.headlines import headlines
+    from ..report.tables import failure_lines
 
     study = report.study
     verilog, written = ([core / file.name for file in each] for each in (made.verilog, made.files))
@@ -233,23 +233,39 @@ def _show(
     emit(
         summary | paths | {"files": [*files, *written], "notes": study.notes},
         as_json,
+        *(_tables(report) if in_full else ()),
+        "\n".join(study.notes) or None,
+        "\n".join([*failure_lines(study), *(report.link.failures if report.link else ())]) or None,
+        facts(
+            headlines(report)
+            | {
+                "Mismatches": report.mismatches if study.checks else "not verified",
+                "Verilog": core,
+                "Report": files[0],
+            }
+        ),
+    )
+
+
+def _tables(report: "Report") -> "list[Table | str | None]":
+    from ..report import tables
+    from ..views.floor_tables import floor_verdict
+
+    def shown(sheet: "Sheet") -> "Table":
+        short = {tables.RTL: "RTL"}
+        heads = [f"{name}\n{short.get(by, by)}".strip() for name, by in sheet.columns]
+        rows = [[None if cell == tables.NONE else cell for cell in row] for row in sheet.rows]
+        return table(heads, rows, title=sheet.title)
+
+    study = report.study
+    return [
         *map(shown, tables.speed_sheets(study)),
         f"A decoder decodes a channel if {study.criterion}."
         + ("\nv is in positions per layered iteration." if study.wave else ""),
         shown(tables.variant_sheet(study)),
         shown(tables.cost_sheet(report)),
         shown(tables.link_sheet(report.link)) if report.link else None,
-        (report.link and "\n".join(report.link.failures)) or None,
         facts(floor_verdict(report.floor)) if report.floor else None,
         shown(tables.check_sheets(study)[0]) if study.checks else None,
         "Flagged frames include cut-off ones around each measurement." if study.checks else None,
-        "\n".join(study.notes) or None,
-        "\n".join(tables.failure_lines(study)) or None,
-        facts(
-            {
-                "Mismatches": report.mismatches if study.checks else "not verified",
-                "Verilog": "\n".join(map(str, verilog)),
-                "Report": files[0],
-            }
-        ),
-    )
+    ]

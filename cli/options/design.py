@@ -27,7 +27,7 @@ class DesignOptions(OptionGroup):
         list[str] | None,
         typer.Argument(
             metavar="DESIGN",
-            help="reference (the default), erasure, small, lean, optical, deep, or a design file.",
+            help="reference (the default), erasure, small, demo, lean, optical, deep, or a file.",
         ),
     ] = None
     protograph: Annotated[

@@ -171,6 +171,8 @@ def link_sheet(link: LinkReport) -> Sheet:
         "LUTs of the receiver": f"{link.receiver_luts:,}, {source}",
         "Verilog": "not verified" if link.mismatches is None else checked,
     }
+    if link.transfer:
+        rows["Payload sent"] = link.transfer
     if link.synthesized and link.clock_mhz:
         rows["Clock"] = f"{link.clock_mhz:.0f} MHz, routed"
     return Sheet("The link", [("Figure", ""), ("Value", "")], [list(row) for row in rows.items()])

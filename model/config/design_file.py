@@ -148,8 +148,7 @@ def _read_table(file: Path) -> Settings:
     for key in [key for key in ("name", "matrix") if not str(table.get(key, "")).isascii()]:
         read = f"read in the Western code page, as {reprlib.repr(table[key])}"
         if key == "name" and re.search(r"[^\0-\x7f]{3}|\ufffd", str(table[key])):
-            read = "left out"
-            del table[key]
+            read, table[key] = "left out", file.stem
         warnings.warn(
             f"{file} is not UTF-8, so its {key} is {read}: save it as UTF-8", stacklevel=3
         )

@@ -34,6 +34,15 @@ PRESETS: dict[str, dict[str, Any]] = {
     "reference": _REFERENCE,
     "erasure": _REFERENCE | {"message_bits": 2, "channel_bits": 2} | ERASURE_ARITHMETIC,
     "small": _REFERENCE | {"lift": 32, "length": 12, "window": 6, "lanes": 4},
+    "demo": _REFERENCE
+    | {
+        "protograph": (7, 1, 1),
+        "lift": 64,
+        "length": 20,
+        "window": 5,
+        "llr_scale": 1.6,
+        "lanes": 4,
+    },
     **{name: _frozen(name) for name in ("lean", "optical", "deep")},
 }
 

@@ -59,7 +59,8 @@ class Cost:
 class LinkReport:
     """The link around the design: its facts in words, its cost, and how it was verified.
 
-    `frames` and `mismatches` are None if it was not simulated.
+    `frames` and `mismatches` are None if it was not simulated. `transfer` tells in words how the
+    design file came through it.
     """
 
     facts: dict[str, str]
@@ -71,6 +72,7 @@ class LinkReport:
     frames: int | None
     mismatches: int | None
     failures: tuple[str, ...]
+    transfer: str | None = None
 
 
 @dataclass(frozen=True)

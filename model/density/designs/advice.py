@@ -51,6 +51,8 @@ def arithmetic_advice(design: Design, kind: Kind = "awgn") -> str:
     if not trial.decodes(None, _worse(kind, own)):
         return ""
     ideal = _threshold(trial, None, first_guess(kind, trial.rate))
+    if not _lost(kind, ideal, own) > (_ERASURES if kind == "bec" else COSTLY) / 2:
+        return ""  # Both need a channel without noise.
     tried = [(_threshold(trial, each, ideal), each) for each in _remedies(given, kind)]
     least = min(_lost(kind, ideal, value) for value, _ in tried)
     close = least + _ERASURES / 2 if kind == "bec" else max(least + 0.15, _USUAL)

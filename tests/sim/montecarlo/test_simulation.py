@@ -75,8 +75,9 @@ def test_pure_noise_gives_ber_one_half(channel, floating):
     assert point.fer == 1 and point.ber == pytest.approx(0.5, abs=0.004)
 
 
-def test_the_all_zero_word_hides_ties_except_on_the_bec():
-    assert simulate(SMALL, Channel("bsc", 0.5), frames=3, all_zero=True).points[0].ber == 0
+def test_the_all_zero_word_wins_only_half_of_its_ties():
+    noise = simulate(SMALL, Channel("bsc", 0.5), frames=3, all_zero=True).points[0]
+    assert noise.ber == pytest.approx(0.5, abs=0.03)
     assert simulate(SMALL, Channel("bec", 1), frames=3, all_zero=True).points[0].ber == 1
 
 
