@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --constraint .ci/constraints.txt --editable
 
-.PHONY: demo test quick lint pins clean
+.PHONY: demo test quick lint docs pins clean
 
 demo: $(VENV)/.core
 	$(BIN)/scwave build demo --link --crc --effort 0.5 -o build/demo
@@ -18,6 +18,9 @@ lint: $(VENV)/.all
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict -p scwave
+
+docs: $(VENV)/.all
+	$(BIN)/mkdocs build
 
 pins:
 	uv pip compile --quiet --universal --all-extras --python-version 3.11 --no-header \
@@ -34,5 +37,5 @@ $(VENV)/.core: pyproject.toml .ci/constraints.txt | $(BIN)/python
 	touch $@
 
 $(VENV)/.all: pyproject.toml .ci/constraints.txt | $(BIN)/python
-	$(INSTALL) '.[fpga,cluster,test,dev]'
+	$(INSTALL) '.[fpga,cluster,test,docs,dev]'
 	touch $(VENV)/.core $@

@@ -1,4 +1,4 @@
-"""Simulate the `reference` curve and write docs/reference-curve.json and .png.
+"""Simulate the `reference` curve and write docs/images/reference-curve.json and .png.
 
 It takes about eight core-minutes, and resumes from a checkpoint in build/ if it is interrupted.
 """
@@ -25,8 +25,8 @@ def main() -> bool:
     channels = [Channel("awgn", ebn0) for ebn0 in POINTS]
     curve = simulate(design, channels, errors=100, frames=100_000, checkpoint=checkpoint)
     curve = replace(curve, threshold=design_threshold(design, "awgn").value)
-    curve.save_json(ROOT / "docs" / "reference-curve.json")
-    save_error_rates(curve, ROOT / "docs" / "reference-curve.png")
+    curve.save_json(ROOT / "docs" / "images" / "reference-curve.json")
+    save_error_rates(curve, ROOT / "docs" / "images" / "reference-curve.png")
     checkpoint.unlink()
     show(*curve_tables(curve))
     lowest = min((point for point in curve.points if point.ber), key=lambda point: point.ber)

@@ -1,6 +1,6 @@
 """`scwave floor` on the reference design: one point, and the operating point for BER 1e-15.
 
-Writes docs/reference-floor.json and .png. Both times include the start of the command.
+Writes docs/images/reference-floor.json and .png. Both times include the start of the command.
 """
 
 import json
@@ -12,7 +12,7 @@ from typing import Any
 
 from verdicts import at_most
 
-DOCS = Path(__file__).resolve().parents[1] / "docs"
+DOCS = Path(__file__).resolve().parents[1] / "docs" / "images"
 
 
 def timed(*words: str) -> tuple[Any, float]:

@@ -11,7 +11,7 @@ from ..model import InputError
 class Resources(NamedTuple):
     """LUT sites of every use, flip-flops, and 18 Kb block RAMs.
 
-    Parameters
+    Attributes
     ----------
     luts, flip_flops, block_rams
         Counts. A 36 Kb block counts as two.

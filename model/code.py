@@ -20,7 +20,7 @@ class Edge(NamedTuple):
     Check i of block row `row` at position t is joined to bit (i + shift) mod Z of block column
     `column` at position t - delay.
 
-    Parameters
+    Attributes
     ----------
     row, column
         Within one position, from 0.

@@ -1,6 +1,10 @@
 """Runs the commands and the Python that each page of the manual shows, in an empty folder."""
 
+import doctest
+import importlib
+import inspect
 import re
+import runpy
 import shlex
 from pathlib import Path
 
@@ -9,7 +13,7 @@ import pytest
 from tests.cli.run import run
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def examples(page):
@@ -24,6 +28,8 @@ def test_examples_work(page, tmp_path, monkeypatch):
     for language, code in examples(page):
         if language == "python":
             exec(compile(code, page.name, "exec"), namespace)
+            for name in [name for name in namespace if name.startswith("test_")]:
+                namespace.pop(name)()
             continue
         for line in code.replace("\\\n", " ").splitlines():
             program, *arguments = shlex.split(line, comments=True) or [""]
@@ -38,6 +44,44 @@ def test_links_lead_somewhere(page):
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+def test_the_index_lists_every_page():
+    index = ROOT / "docs" / "index.md"
+    pages = [page.relative_to(index.parent) for page in PAGES[1:] if page != index]
+    assert [page for page in pages if f"({page})" not in index.read_text(encoding="utf-8")] == []
+
+
+PUBLIC = {
+    f"{package}.{name}": inspect.unwrap(value)
+    for package in runpy.run_path(str(ROOT / "docs" / "generated.py"))["PACKAGES"]
+    for module in [importlib.import_module(f"scwave.{package}")]
+    for name in module.__all__
+    if inspect.isclass(value := getattr(module, name)) or inspect.isfunction(inspect.unwrap(value))
+}
+
+
+def undocumented(value):
+    """The parameters that have no entry of their own, and the result if that has none."""
+    texts = [each.__doc__ or "" for each in getattr(value, "__mro__", [value])]
+    text = "\n".join(map(inspect.cleandoc, texts))
+    entries = re.findall(r"(?m)^\**(\w+(?:, \w+)*)(?: :.*)?\n {4}\S", text)
+    if inspect.isclass(value) and issubclass(value, BaseException):
+        return []
+    signature, listed = inspect.signature(value), set(", ".join(entries).split(", "))
+    silent = inspect.isfunction(value) and signature.return_annotation is not None
+    return [
+        *signature.parameters.keys() - listed,
+        *["result"] * (silent and "Returns" not in texts[0]),
+    ]
+
+
+def test_every_public_name_documents_its_parameters_and_its_result():
+    assert sorted(undocumented(re.sub)) == ["count", "flags", "pattern", "repl", "result", "string"]
+    assert {name: gaps for name, value in PUBLIC.items() if (gaps := undocumented(value))} == {}
+
+
+@pytest.mark.parametrize("name", [name for name in PUBLIC if ">>>" in (PUBLIC[name].__doc__ or "")])
+def test_the_examples_in_docstrings_give_what_they_show(name):
+    value, runner = PUBLIC[name], doctest.DocTestRunner()
+    names = vars(inspect.getmodule(value)).copy()
+    example = doctest.DocTestParser().get_doctest(value.__doc__, names, name, None, 0)
+    assert runner.run(example).failed == 0

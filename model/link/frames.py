@@ -80,6 +80,7 @@ class Link:
 
     Examples
     --------
+    >>> from scwave.model import make_design
     >>> link = Link(make_design("small"), crc=True)
     >>> payload = np.random.default_rng(0).integers(2, size=(1, link.payload_bits))
     >>> received = link.decode(4.0 - 8.0 * link.encode(payload))

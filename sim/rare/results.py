@@ -1,4 +1,4 @@
-"""What `floor` found, and its JSON and CSV files. docs/floor.md defines each field."""
+"""What `floor` found, and its JSON and CSV files. docs/use/floor.md defines each field."""
 
 import os
 from dataclasses import asdict, dataclass

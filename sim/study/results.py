@@ -1,4 +1,4 @@
-"""What a study of throughput against wave speed found. docs/report.md defines each field."""
+"""What a study of throughput against wave speed found. docs/use/report.md defines each field."""
 
 from dataclasses import dataclass
 

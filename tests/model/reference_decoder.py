@@ -1,4 +1,4 @@
-"""The decoder of docs/arithmetic.md, one edge at a time. It shares no logic with the model."""
+"""The decoder that the manual defines, one edge at a time. It shares no logic with the model."""
 
 from types import SimpleNamespace
 
