@@ -4,9 +4,9 @@ from .code import Code as Code
 from .code import Edge as Edge
 from .config.design_file import design_text as design_text
 from .config.design_file import save_design as save_design
-from .config.make import DesignWarning as DesignWarning
 from .config.make import load_design as load_design
 from .config.make import make_design as make_design
+from .config.pitfalls import DesignWarning as DesignWarning
 from .config.presets import PRESETS as PRESETS
 from .design import Design as Design
 from .errors import InputError as InputError

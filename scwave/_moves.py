@@ -109,6 +109,7 @@ MOVES = {
     "model.design_file": "model.config.design_file",
     "model.files": "model.system.files",
     "model.make": "model.config.make",
+    "model.make:DesignWarning": "model.config.pitfalls",
     "model.notation": "model.config.notation",
     "model.presets": "model.config.presets",
     "model.settings": "model.config.settings",

@@ -1,11 +1,9 @@
 """A `Design` from a preset or a design file, and the values that override it."""
 
 import os
-import warnings
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import fields, replace
-from functools import partial
 from pathlib import Path
 
 from .. import codes, formats, limits
@@ -14,37 +12,16 @@ from ..code import Code
 from ..codes.lifting import check_wiring
 from ..design import Design, check_lanes, check_window
 from ..errors import InputError
-from ..formats.band import looks_banded
-from ..formats.base_graph import at_rate, is_5g
+from ..formats.base_graph import at_rate
 from ..formats.blocks import with_positions
 from ..min_star import usual_scale
 from ..protograph import Protograph
 from ..schedule import Schedule
-from .design_file import design_settings, listed_code, read_settings
+from .design_file import listed_code
+from .draft import SPREADING, TABLES, TUNED, UNSET, WIDTHS, Draft, draft_of
+from .pitfalls import warn_if_backwards, warn_if_unlike
 from .presets import BLOCK_ITERATIONS, ERASURE_ARITHMETIC, PRESETS, RING_ITERATIONS
-from .settings import Settings, checked, suggestion
-
-_SPREADING = {"memory", "coupling"}
-_GRAPH = {"protograph", "matrix", "circulants", "punctured", "position_bits", "rate", *_SPREADING}
-_WIDTHS = {"message_bits", "channel_bits", "normalization", "rule"}
-_TUNED = {"offset", "llr_scale"}
-_TABLES = {"weights", "bounds"}
-_UNSET = {"tail_biting": False, "punctured": (), "adaptive": False, "budget": 0}
-_UNSET |= {"stop": "two-oldest", "cleanup": False, "refill": 0.0, "rule": "min-sum"}
-_UNSET |= {"flooding": False, "shorten": 0, "puncture": 0}
-_REFITS = (
-    (_GRAPH - {"punctured"}, {"lanes", "window", "iterations", "length", "cleanup"}),
-    ({"tail_biting"}, {"window", "iterations", "cleanup"}),
-    ({"flooding"}, {"cleanup"}),
-    ({"lift", "wired_for"}, {"lanes"}),
-)
-"""Keys whose change lets other, inherited keys give way."""
-_EVEN = 0.1
-"""A lean below this share of the largest possible one is taken for rounding."""
-
-
-class DesignWarning(UserWarning):
-    """A design that works, but is probably not what was meant."""
+from .settings import Settings, checked
 
 
 def make_design(
@@ -148,7 +125,7 @@ def make_design(
         If a value is out of range, contradicts another, or would have no effect.
     """
     flags = checked({k: v for k, v in locals().items() if k not in ("source", "tune")})
-    draft = _start(source)
+    draft = draft_of(source)
     if draft.override(flags) and name is None:
         label = draft.values["name"].removesuffix("-modified")
         draft.values["name"] = flags["matrix"].stem if matrix else f"{label}-modified"
@@ -176,93 +153,7 @@ def load_design(path: str | os.PathLike[str]) -> Design:
     return make_design(Path(path))
 
 
-class _Draft:
-    """Settings laid over each other, and what the later ones mean for the earlier ones.
-
-    Attributes
-    ----------
-    values
-        The latest value of each key.
-    firm
-        Keys that were given for the present code. The others give way if they do not fit it.
-    stale
-        Those of offset and LLR scale that were meant for another graph or other widths.
-    was_block
-        Whether the inherited window, iterations and length were meant for a block code.
-    """
-
-    def __init__(self, preset: str) -> None:
-        self.values = checked(PRESETS[preset]) | {"name": preset}
-        self.firm: set[str] = set()
-        self.stale: set[str] = set()
-        self.was_block = False
-        self._preset_lift = self.values["lift"]
-
-    def override(self, given: Settings) -> bool:
-        """Lay `given` on top, and say whether that changed anything."""
-        values = self.values
-        changed = {key for key, value in given.items() if (_UNSET | values).get(key) != value}
-        if "circulants" in values:
-            changed |= given.keys() & {"seed", "wired_for"}
-        if given.keys() & {"matrix", "circulants"} or "protograph" in changed:
-            self._forget(_GRAPH | {"shift_direction", "shorten", "puncture"})
-        elif "circulants" in values and changed & {"lift", "seed", "wired_for"}:
-            if "protograph" in values:
-                self._forget({"circulants"})
-            elif "lift" in changed:
-                raise InputError(
-                    f"lift {given['lift']} does not fit shifts made for lift {values['lift']}, and "
-                    "the design has no protograph to lift again: drop --lift or add --component"
-                )
-        if "matrix" in given:
-            self._forget({"lift", "tail_biting"})
-        elif "protograph" in given:
-            values.setdefault("lift", self._preset_lift)
-        if "coupling" in given:
-            self._forget({"memory"})
-        if given.get("adaptive") is False:
-            self._forget({"budget", "stop", "refill"})
-        if given.get("budget") == 0:
-            self._forget({"refill"})
-        if changed & {"rule", "message_bits", "llr_scale"}:
-            self._forget(_TABLES)
-        if "rule" in changed:
-            values |= {"offset": 0, "normalization": 1.0}
-        for causes, effects in _REFITS:
-            if changed & causes:
-                self.firm -= effects
-        if changed & (_GRAPH | _WIDTHS):
-            self.stale |= _TUNED
-        if changed & _GRAPH:
-            self.firm.discard("message_bits")
-        self.stale -= _TUNED if given.keys() & _TABLES else given.keys()
-        self.firm |= given.keys()
-        values.update(given)
-        return bool(changed)
-
-    def _forget(self, keys: set[str]) -> None:
-        for key in keys:
-            self.values.pop(key, None)
-
-
-def _start(source: str | os.PathLike[str] | Design) -> _Draft:
-    if isinstance(source, Design):
-        preset, settings = "reference", checked(design_settings(source))
-    elif isinstance(source, str) and source in PRESETS:
-        preset, settings = source, {}
-    elif isinstance(source, str) and not (os.path.lexists(source) or set(source) & set("./\\")):
-        raise InputError(
-            f"{source!r} is neither a preset nor a design file: {suggestion(source, PRESETS)}"
-        )
-    else:
-        preset, settings = read_settings(source)
-    draft = _Draft(preset)
-    draft.override(settings)
-    draft.was_block = settings.get("window") == 1 and "iterations" in settings
-    return draft
-
-
-def _finish(draft: _Draft, tune: bool) -> Design:
+def _finish(draft: Draft, tune: bool) -> Design:
     """Everything that can be refused quickly is, before any lifting or tuning."""
     values = draft.values
     arithmetic = _arithmetic(draft)
@@ -300,8 +191,8 @@ def _finish(draft: _Draft, tune: bool) -> Design:
         assemble(_code(values, base, 0, 1))  # Lift 1 shows every size, with no search for shifts.
     design = assemble(_code(values, base, memory, lift))
     if not memory or "coupling" in values:
-        _warn_if_backwards(design.code)
-    _warn_if_unlike(draft, design)
+        warn_if_backwards(design.code)
+    warn_if_unlike(draft, design)
     free = draft.stale - ({"offset"} if arithmetic.rule == "min-star" else set())
     if tune and free and not design.for_erasures:
         design = replace(design, arithmetic=_tuned(design, draft))
@@ -309,15 +200,15 @@ def _finish(draft: _Draft, tune: bool) -> Design:
 
 
 def _pacing(values: Settings) -> Settings:
-    return {key: (_UNSET | values)[key] for key in ("adaptive", "budget", "stop", "refill")}
+    return {key: (UNSET | values)[key] for key in ("adaptive", "budget", "stop", "refill")}
 
 
-def _arithmetic(draft: _Draft) -> Arithmetic:
+def _arithmetic(draft: Draft) -> Arithmetic:
     values = {f.name: draft.values[f.name] for f in fields(Arithmetic) if f.name in draft.values}
     if values["channel_bits"] == 2:
         values |= {key: ERASURE_ARITHMETIC[key] for key in draft.stale}
     elif values.get("rule") == "min-star":
-        if "llr_scale" in draft.stale and not values.keys() & _TABLES:
+        if "llr_scale" in draft.stale and not values.keys() & TABLES:
             values["llr_scale"] = usual_scale(values["message_bits"], values["channel_bits"])
     elif "offset" in draft.stale:
         try:
@@ -341,7 +232,7 @@ def _base(values: Settings) -> Code | Protograph:
     return protograph
 
 
-def _shaped(draft: _Draft, base: Code | Protograph, memory: int) -> Code | Protograph:
+def _shaped(draft: Draft, base: Code | Protograph, memory: int) -> Code | Protograph:
     """A given matrix with the rows for its `rate`, and with the positions that were asked for."""
     values = draft.values
     if isinstance(base, Protograph):
@@ -364,28 +255,6 @@ def _shaped(draft: _Draft, base: Code | Protograph, memory: int) -> Code | Proto
     return base
 
 
-def _warn_if_unlike(draft: _Draft, design: Design) -> None:
-    """Warn where the decoder is not what the matrix or the flags suggest."""
-    code, values, window = design.code, draft.values, design.schedule.window
-    warn = partial(warnings.warn, category=DesignWarning, stacklevel=4)
-    found = "matrix" in values and "position_bits" not in values and design.geometry.width == 1
-    if found and looks_banded(code):
-        cause = "the matrix is banded, but its positions cannot be found"
-        if window > 1:
-            raise InputError(f"{cause} for window {window} to slide over: add --position-bits N")
-        if "window" not in draft.firm:
-            warn(f"{cause}, so it is decoded as one block: add --position-bits N for a window")
-    elif window > 1 and design.geometry.width == 1:
-        warn(
-            f"window {window} has nothing to slide over in a block or tail-biting code, and only "
-            "multiplies its iterations: drop --window"
-        )
-    raptor = code.columns - code.rows in (10, 22) and "rate" in values
-    standard = raptor or is_5g((code.rows, code.columns), len(code.edges))
-    if standard and "matrix" in values and "punctured" not in values and not code.punctured:
-        warn("5G does not send a base graph's first two block columns: add --punctured 0,1")
-
-
 def _memory(values: Settings, base: Code | Protograph) -> int:
     shares = len(values.get("coupling", ()))
     memory: int = values.get("memory", max(shares - 1, 0))
@@ -394,7 +263,7 @@ def _memory(values: Settings, base: Code | Protograph) -> int:
             f"coupling has {shares} shares, but memory {memory} spreads edges over {memory + 1} "
             f"positions: give {memory + 1} shares or drop --memory"
         )
-    if values.keys() & _SPREADING and base.width > 1:
+    if values.keys() & SPREADING and base.width > 1:
         raise InputError(
             f"memory and coupling spread a block code, but this code is coupled already (w = "
             f"{base.width}): drop them, or give a block code with --matrix or one --component"
@@ -402,7 +271,7 @@ def _memory(values: Settings, base: Code | Protograph) -> int:
     return memory
 
 
-def _length(draft: _Draft, base: Code | Protograph, width: int) -> int:
+def _length(draft: Draft, base: Code | Protograph, width: int) -> int:
     length: int = draft.values["length"]
     if isinstance(base, Code) and base.band:
         if "length" in draft.firm and length not in (1, base.geometry.length):
@@ -420,7 +289,7 @@ def _length(draft: _Draft, base: Code | Protograph, width: int) -> int:
     return PRESETS["reference"]["length"] if length == 1 and draft.was_block else length
 
 
-def _schedule(draft: _Draft, width: int, ring: bool) -> Schedule:
+def _schedule(draft: Draft, width: int, ring: bool) -> Schedule:
     values = draft.values
     window, iterations = values["window"], values["iterations"]
     fitting: dict[str, int] = {}
@@ -457,10 +326,10 @@ def _code(values: Settings, base: Code | Protograph, memory: int, lift: int) -> 
     return base
 
 
-def _tuned(design: Design, draft: _Draft) -> Arithmetic:
+def _tuned(design: Design, draft: Draft) -> Arithmetic:
     from ..density.designs.tuning import tune_arithmetic  # numba is slow to load.
 
-    keys = _WIDTHS | (_TUNED - draft.stale)
+    keys = WIDTHS | (TUNED - draft.stale)
     given = {key: getattr(design.arithmetic, key) for key in keys}
     degrees = Counter(edge.column for edge in design.code.edges)
     if "message_bits" not in draft.firm and min(degrees.values()) < 3:
@@ -468,33 +337,3 @@ def _tuned(design: Design, draft: _Draft) -> Arithmetic:
         enough = min(given["channel_bits"] + 1, limits.WORD_BITS)
         given["message_bits"] = max(given["message_bits"], enough)
     return tune_arithmetic(design.code, design.schedule, **given)
-
-
-def _warn_if_backwards(code: Code) -> None:
-    """The fast wave runs from position 0 if bits have more edges at late delays than at early ones.
-
-    Counting edges agrees with `density.runs_backward` on the elementary segments, and unlike it
-    costs nothing.
-    """
-    if code.width == 1:
-        return
-    delays: dict[int, list[int]] = defaultdict(list)
-    for edge in code.edges:
-        delays[edge.column].append(edge.delay)
-    lean = sum(2 * sum(each) - len(each) * (min(each) + max(each)) for each in delays.values())
-    reach = sum(len(each) * (max(each) - min(each)) for each in delays.values())
-    triple = code.protograph.triple if code.protograph else None
-    if code.tail_biting or lean >= (0 if triple else -_EVEN * reach):
-        return
-    subject, fix = "this code", "reverse the order of its components or coupling shares"
-    if triple:
-        degree, *shares = triple
-        low, high = sorted(degree - share for share in shares)
-        subject = f"protograph {code.protograph}"
-        fix = f"use its mirror image, --protograph {degree},{low},{high}"
-    warnings.warn(
-        f"{subject} leans to its first delay, so its fast wave runs against the window and it "
-        f"decodes poorly: {fix}",
-        DesignWarning,
-        stacklevel=4,
-    )
