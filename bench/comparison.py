@@ -56,7 +56,10 @@ def count(design: Design, ebn0: float, bits: float) -> tuple[Point, float]:
 
 
 def crossing(design: Design, start: float, budget: float) -> tuple[Point, float] | None:
-    """The lowest Eb/N0 whose count meets `BER` within the budget of work."""
+    """The lowest Eb/N0 whose count meets `BER` within the budget of work.
+
+    A chain is searched upwards from `start`, its threshold.
+    """
     found: dict[float, tuple[Point, float]] = {}
     burst = 100.0
 
@@ -69,13 +72,14 @@ def crossing(design: Design, start: float, budget: float) -> tuple[Point, float]
 
     def settled(ebn0: float) -> tuple[Point, float]:
         """Counted on until there are `ERRORS` wrong frames, or the interval ends below `BER`."""
-        point, work = found.get(ebn0) or count(design, ebn0, ERRORS * burst / BER)
+        point, work = found.get(ebn0) or count(design, ebn0, 3.1 / BER * encoder_for(design.code).k)
         while point.frame_errors < ERRORS and point.ber_interval[1] > BER:
             point, work = count(design, ebn0, 3 * point.bits)
         return (point, work) if point.ber <= BER and work <= budget else settled(ebn0 + RESOLUTION)
 
-    stride = RESOLUTION * (1 if design.geometry.width > 1 else 4)
-    value = last_passing(passes, start, (start + 4, 0), stride, RESOLUTION * 1.01)
+    if design.geometry.width > 1:  # A chain's good points take long, so none is tried in vain.
+        return settled(start)
+    value = last_passing(passes, start, (start + 4, 0), 4 * RESOLUTION, RESOLUTION * 1.01)
     return None if value is None else settled(value)
 
 
