@@ -43,6 +43,8 @@ POINTS = 1_000
 """Operating points of one command."""
 DESIGN_FILE_BYTES = 2**25
 MATRIX_FILE_BYTES = 2**29
+MAT_BYTES = 2**33
+"""Memory for unpacking a .mat file."""
 MATRIX_ONES = 2**24
 """Ones in a sparse matrix file, and its rows and columns."""
 TABLE_CELLS = 2**24

@@ -77,6 +77,8 @@ def command(
         source, sent if sent_bits else code.n, sent=sent if sent_bits is None else None, raw=raw
     )
     _warn_if_unsigned(source, llrs)
+    if not rule and llrs.dtype.kind == "f":
+        _warn_if_faint(decoder, llrs)
     if negate:
         llrs = _negated(llrs)
     columns = encoder_for(decoder.code).information if information else slice(None)
@@ -146,6 +148,17 @@ def _warn_if_unsigned(source: Path, llrs: NDArray[Any]) -> None:
         warn(f"{source} has no negative value, {cause}: subtract any offset, or read them as int8")
     else:
         warn(f"{source} has no positive value, {cause}: give ln(P(0) / P(1))")
+
+
+def _warn_if_faint(design: Design, llrs: NDArray[Any]) -> None:
+    """LLRs that are all quantized to 0 decode to the all-zero word."""
+    some = llrs[:: -(-len(llrs) // 16)]
+    steps = design.arithmetic.quantize(some[some != 0])
+    if steps.size and (lost := np.mean(steps == 0)) > _SUSPECT_SHARE:
+        warn(
+            f"{lost:.0%} of the LLRs are so small that they are quantized to 0, which is taken for "
+            "bit 0: check that they are true LLRs, 2y/σ² for BPSK"
+        )
 
 
 def _negated(values: NDArray[Any]) -> NDArray[Any]:

@@ -67,6 +67,8 @@ class PointOptions(OptionGroup):
         if used[0] == "esn0":
             if rate is None:
                 raise InputError("--esn0 needs a code's rate: give --ebn0")
+            if abs(far := max(values, key=abs)) > 70:
+                raise InputError(f"--esn0 {far:g} is out of range: give dB from -70 to 70")
             above = Channel(kind, 0).esn0(rate())
             values = [value - above for value in values]
         return [Channel(kind, value) for value in values]

@@ -129,7 +129,7 @@ def make_design(
     if draft.override(flags) and name is None:
         label = draft.values["name"].removesuffix("-modified")
         draft.values["name"] = flags["matrix"].stem if matrix else f"{label}-modified"
-    return _finish(draft, tune)
+    return _finish(draft, tune, punctured is not None or "matrix" in draft.values)
 
 
 def load_design(path: str | os.PathLike[str]) -> Design:
@@ -153,8 +153,11 @@ def load_design(path: str | os.PathLike[str]) -> Design:
     return make_design(Path(path))
 
 
-def _finish(draft: Draft, tune: bool) -> Design:
-    """Everything that can be refused quickly is, before any lifting or tuning."""
+def _finish(draft: Draft, tune: bool, by_position: bool) -> Design:
+    """Everything that can be refused quickly is, before any lifting or tuning.
+
+    `by_position` is False for the punctured columns of a saved design, which count over its matrix.
+    """
     values = draft.values
     arithmetic = _arithmetic(draft)
     Schedule(**_pacing(values))
@@ -181,6 +184,8 @@ def _finish(draft: Draft, tune: bool) -> Design:
 
     def assemble(code: Code) -> Design:
         punctured = values.get("punctured", code.punctured)
+        if by_position and "punctured" in values and max(punctured, default=0) < code.band:
+            punctured = tuple(c for c in range(code.columns) if c % code.band in punctured)
         sizes = {"lift": lift, "length": length, "tail_biting": ring, "punctured": punctured}
         sizes |= {key: values.get(key, 0) for key in ("shorten", "puncture")}
         if any(getattr(code, key) != value for key, value in sizes.items()):

@@ -5,6 +5,7 @@ from collections import defaultdict
 from functools import partial
 
 from ..code import Code
+from ..codes import design_rate
 from ..design import Design
 from ..errors import InputError
 from ..formats.band import looks_banded
@@ -33,8 +34,10 @@ def warn_if_unlike(draft: Draft, design: Design) -> None:
     elif window > 1 and design.geometry.width == 1:
         warn(
             f"window {window} has nothing to slide over in a block or tail-biting code, and only "
-            "multiplies its iterations: drop --window"
+            "multiplies its iterations: drop --window, or give --position-bits N if it is a chain"
         )
+    if design_rate(code) > 1:
+        warn(f"puncturing leaves a rate of {design_rate(code):.3g}, which cannot be decoded")
     raptor = code.columns - code.rows in (10, 22) and "rate" in values
     standard = raptor or is_5g((code.rows, code.columns), len(code.edges))
     if standard and "matrix" in values and "punctured" not in values and not code.punctured:
@@ -47,17 +50,20 @@ def warn_if_backwards(code: Code) -> None:
     Counting edges agrees with `density.runs_backward` on the elementary segments, and unlike it
     costs nothing.
     """
-    if code.width == 1:
+    if code.width == 1 and not (code.band and code.lift > 1):
         return
     delays: dict[int, list[int]] = defaultdict(list)
-    for edge in code.edges:
-        delays[edge.column].append(edge.delay)
+    for row, column, delay, _ in code.edges:
+        late = int(code.row_positions[row]) - column // code.band if code.band else delay
+        delays[column].append(late)
     lean = sum(2 * sum(each) - len(each) * (min(each) + max(each)) for each in delays.values())
     reach = sum(len(each) * (max(each) - min(each)) for each in delays.values())
     triple = code.protograph.triple if code.protograph else None
     if code.tail_biting or lean >= (0 if triple else -_EVEN * reach):
         return
     subject, fix = "this code", "reverse the order of its components or coupling shares"
+    if code.band:
+        fix = "reverse the order of its columns"
     if triple:
         degree, *shares = triple
         low, high = sorted(degree - share for share in shares)

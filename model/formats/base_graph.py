@@ -66,6 +66,12 @@ def reduced_for_5g(meanings: dict[str, tuple[int, ...]], lift: int) -> dict[str,
     """The shifts of one of 5G's sets at one of its lifts. A table does not say which set it is."""
     largest = max(max(shifts, default=0) for shifts in meanings.values())
     if largest < lift:
+        if largest < 0.9 * lift:
+            warnings.warn(
+                f"the table is a 5G base graph with shifts up to {largest}, so it seems to be that "
+                f"of another set than lift {lift} needs: use the list of all sets",
+                stacklevel=2,
+            )
         return meanings
     top = _SETS[_set_of(lift)] << (_LARGEST // _SETS[_set_of(lift)]).bit_length() - 1
     if not 0.9 * top <= largest < top:

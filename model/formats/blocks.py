@@ -127,7 +127,7 @@ def to_code(blocks: Blocks, layout: Layout | None = None) -> Code:
     if blocks.lift > 1:
         bare = replace(blocks, shift=ranks(blocks.row * columns + blocks.column))
         for chain in filter(None, (_periodic(bare, period) for period in periods)):
-            if chain.width > 1 and chain.length > chain.width and not chain.tail_biting:
+            if chain.width > 1 and chain.length >= chain.width and not chain.tail_biting:
                 return replace(whole, band=chain.columns)
     return with_band(whole)
 

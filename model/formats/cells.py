@@ -15,8 +15,8 @@ _GLUED = re.compile(r"(?<=[0-9])(?<!-1),(?=[0-9])")
 _SEPARATORS = (
     (r"(?<!,) +|\t", _GLUED, set(range(1, 17))),
     (r", +", _GLUED, {2}),
-    (r"\t", re.compile(r"(?<=[0-9])(?<!-1),? (?=[0-9])"), {1, 2, 3}),
-    (r",", re.compile(r"(?<=[0-9])(?<!-1) (?=[0-9])"), {1, 2, 3}),
+    (r"\t", re.compile(r"(?<=[0-9])(?<!-1),? (?=[0-9])"), {1, 2}),
+    (r",", re.compile(r"(?<=[0-9])(?<!-1) (?=[0-9])"), {1, 2}),
 )
 """What parts the cells, what joins a sum, and the sizes of sum that make that likely."""
 
@@ -24,7 +24,7 @@ _SEPARATORS = (
 def with_plain_sums(text: str) -> str:
     """`text` with each cell of several shifts written as 3&7, however it was grouped."""
     text = _QUOTED.sub(_quoted_sum, text)
-    text = re.sub(r"(?<=[0-9])(?:\+| \+ |/|\|)(?=[0-9])", "&", text)
+    text = re.sub(r"(?<=[0-9])(?:\+| \+ )(?=[0-9])", "&", text)
     depths = _depths(text)
     if _groups_are_cells(text, depths):
         least = min(max(depths.values()), 3)
@@ -41,6 +41,8 @@ def _with_joined_neighbours(text: str) -> str:
     """Of two kinds of separator in a table, one may part the cells and the other their shifts."""
     body = without_headings(text)
     if is_european(body):
+        if "\n" not in body.strip():  # One line, in which semicolons end the rows.
+            return text.replace(",", ", ") if _GLUED.search(body) else text
         return _GLUED.sub("&", text) if re.search("[0-9],0*[1-9]", body) else text
     rows = [row.strip(" ,") for row in re.split("[;\n]", body) if re.search("[0-9]", row)]
     if len(rows) > 1 and len(_NUMBERS.findall(rows[0])) == 3 < len(_NUMBERS.findall(rows[1])):
@@ -152,16 +154,16 @@ def without_numbering(rows: list[Row], lift: int | None, text: str) -> list[Row]
     top = top[: max(place for place, cell in enumerate(top) if cell) + 1]
     above = "\n".join(text.split("\n", line - 1)[:-1]).strip().rpartition("\n")[2]
     names = re.findall(r"[^\s,;]+", above)
+    # Names such as V1, V2, … count too. Any other words may as well be a title.
+    names = [
+        re.sub(r"^\D+", "", name) for name in names[not re.search(r"\d", "".join(names[:1])) :]
+    ]
     for labels, rest in ((top[not top[0] :], body), (names, rows)):
-        labelled = numbers_in_turn(labels) or (labels is names and len(names) > 2)
         indexed = len(rest) > 1 and numbers_in_turn([cells[0] for _, cells in rest])
-        if (
-            labelled
-            and indexed
-            and len(rest[0][1]) > len(labels)
-            and not any(rest[0][1][len(labels) + 1 :])
-        ):
-            return [(line, cells[1:]) for line, cells in rest]
+        if indexed and len(labels) > 1 and numbers_in_turn(labels):
+            first = rest[0][1]
+            if len(first) > len(labels) and not any(first[len(labels) + 1 :]):
+                return [(line, cells[1:]) for line, cells in rest]
     if len(top) < 3 or not body or not numbers_in_turn(top):
         return rows
     if lift and float(top[-1]) < lift:

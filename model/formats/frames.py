@@ -235,7 +235,7 @@ def _from_text(text: str, sizes: tuple[int, ...], packed: bool) -> tuple[NDArray
             raise InputError(
                 f"line {line} has {len(row)} values, but a frame has length "
                 f"{width if lines and width > 1 else _either(sizes)}: "
-                "check the design, and write one frame or one value on each line"
+                "check the design, and write one frame or one value on each line or row"
             )
         lines.append(line)
         cells += row

@@ -71,7 +71,9 @@ def without_headings(text: str) -> str:
         after = next(lines, None)
         cells, below = (re.findall(r"[^\s,;]+", x[0]) if x else [] for x in (line, after))
         words = sum(map(_is_word, cells))
-        if not words or len(cells) - words >= max(len(below) - 1, words + 1):
+        marks = all(len(cell) == 1 and cell != "=" for cell in cells if _is_word(cell))
+        mistaken = marks and len(cells) == len(below) > words
+        if not words or mistaken or len(cells) - words >= max(len(below) - 1, words + 1):
             break
         done, line = line.end(), after
     return "\n" * text.count("\n", 0, done) + text[done:] if done else text

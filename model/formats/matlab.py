@@ -4,6 +4,7 @@ SciPy's reader can crash on a damaged file, so it runs in a process of its own.
 """
 
 import io
+import resource
 import sys
 import tempfile
 from pathlib import Path
@@ -34,8 +35,8 @@ def mat_text(data: bytes, frames: bool = False) -> str:
             text = output_of([*command, str(int(frames))], "SciPy")
         except ToolError:
             raise InputError(
-                "the .mat file is damaged, of version 7.3, or holds no table of numbers: "
-                "save it with save('h.mat', 'H', '-v7')"
+                "the .mat file is damaged, too large or of version 7.3, or holds no table of "
+                "numbers: save it with save('h.mat', 'H', '-v7')"
             ) from None
     if text.startswith(_REFUSED):
         raise InputError(text.removeprefix(_REFUSED).strip())
@@ -45,18 +46,20 @@ def mat_text(data: bytes, frames: bool = False) -> str:
 def _convert(path: str, frames: bool) -> str:
     import scipy.io
 
-    side = max if frames else min
+    side, every = max if frames else min, [each[0] for each in scipy.io.whosmat(path)]
     listed = [each for each in scipy.io.whosmat(path) if side(each[1]) > 1 and each[2] != "char"]
     if len(listed) != 1:
         raise InputError(
-            f"the file holds {len(listed)} matrices, {quoted(', '.join(n for n, _, _ in listed))}: "
-            "save one alone, as with save('h.mat', 'H')"
+            f"the file holds {len(listed)} matrices among {quoted(', '.join(every))}: "
+            "save one alone and outside any struct, as with save('h.mat', 'H')"
         )
     ((name, (height, width), kind),) = listed
     check_shape(height, width)
     if kind not in ("sparse", "logical"):  # A logical matrix may be sparse too.
         require_integer("the table's size", height * width, 1, limits.TABLE_CELLS)
     matrix: Any = scipy.io.loadmat(path, variable_names=[name], spmatrix=False)[name]
+    if matrix.dtype.kind == "c":
+        raise InputError(f"{quoted(name)} holds complex values: save real numbers")
     if isinstance(matrix, np.ndarray):
         require_integer("the table's size", matrix.size, 1, limits.TABLE_CELLS)
         if frames:  # Real numbers must not turn into integers, which are quantizer steps.
@@ -81,7 +84,14 @@ def _cell(value: Any) -> str:
     return "&".join(text for text in texts if text != "-1") or "-"
 
 
+def _most_memory() -> int:
+    allowed = resource.getrlimit(resource.RLIMIT_DATA)[1]
+    return limits.MAT_BYTES if allowed < 0 else min(limits.MAT_BYTES, allowed)
+
+
 if __name__ == "__main__":
+    # A compressed cell array does not tell its size before it is unpacked.
+    resource.setrlimit(resource.RLIMIT_DATA, (_most_memory(),) * 2)
     try:
         print(_convert(sys.argv[1], sys.argv[2] == "1"))
     except InputError as error:

@@ -75,9 +75,10 @@ def _parse(file: Path, lift: int | None, direction: str) -> tuple[Blocks | Ones,
         return read_npz(data)
     if data.startswith(MAGIC):
         array = read_npy(data)
-        if array.ndim not in (2, 3) or not array.size:
+        if array.ndim not in (2, 3) or not array.size or array.shape[2:] > array.shape[1:2]:
             raise InputError(
-                f"the array has shape {array.shape}: save a matrix or a table of shifts"
+                f"the array has shape {array.shape}: save a matrix or a table of shifts, with any "
+                "sums along a short last axis"
             )
         if array.ndim == 2 and array.size > SMALL**2 and ((array == 0) | (array == 1)).all():
             return Ones((len(array), array.shape[1]), *np.nonzero(array)), None

@@ -35,6 +35,11 @@ def read_table(text: str, lift: int | None, direction: str) -> Blocks | Ones:
     else:
         _check_widths(rows, len(rows[0][1]), f"line {rows[0][0]} has")
         warn_of_gaps(text, rows)
+        if len(rows[0][1]) == 1 and "&" in rows[0][1][0]:
+            raise InputError(
+                f"line {rows[0][0]} is a single cell, {quoted(rows[0][1][0])}, since & and + mean "
+                "a sum of circulants: put spaces or commas between the cells"
+            )
         if len(binary) == len(meanings):
             if lift is None or not (len(rows) % lift or len(rows[0][1]) % lift):
                 return _ones(rows, {cell for cell in binary if meanings[cell] == (1,)})
@@ -88,7 +93,7 @@ def _counts_edges(meanings: dict[str, tuple[int, ...]], lift: int | None) -> boo
     if any(len(shifts) != 1 for shifts in meanings.values()):
         return False
     largest = max(shifts[0] for shifts in meanings.values())
-    return largest <= _PARALLEL and 2 * largest + 1 < (lift or limits.LIFT)
+    return largest <= _PARALLEL and 2 * largest < (lift or limits.LIFT)
 
 
 def _rows(text: str) -> tuple[list[Row], tuple[int, ...] | None]:

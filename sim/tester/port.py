@@ -104,6 +104,10 @@ class TesterPort:
         )
 
 
+_SETTINGS_BYTES = 16_384
+"""More than the longest settings that are written at once."""
+
+
 def _spelled(number: int) -> bytes:
     return bytes([*(DIGIT + int(digit, 16) for digit in f"{number:x}"), Command.WRITE])
 
@@ -118,9 +122,12 @@ def open_tester(
     if not 0 < timeout <= 3_600:
         raise InputError(f"timeout {timeout:g} is out of range: give seconds, up to 3,600")
     wait = timeout + 20 * sum(REPORT.values()) / 8 / baud
+    longest = timeout + 10 * _SETTINGS_BYTES / baud
     try:
-        line = serial.Serial(os.fspath(device), baud, timeout=wait, exclusive=True)
-    except (OSError, ValueError) as error:
+        line = serial.Serial(
+            os.fspath(device), baud, timeout=wait, write_timeout=longest, exclusive=True
+        )
+    except (OSError, ValueError, termios.error) as error:
         cause = os.strerror(number) if (number := getattr(error, "errno", None)) else error
         raise InputError(
             f"serial port {device} cannot be opened ({cause}): give the board's, such as "

@@ -182,3 +182,52 @@ def test_a_design_file_keeps_the_new_options(tmp_path):
     (tmp_path / "old.toml").write_bytes('name = "Декодер"'.encode("cp1251"))
     result = run("code", "old.toml")
     assert "Code of old" in result.out and "its name is left out" in result.err
+
+
+@pytest.mark.parametrize("circulants", [True, False])
+def test_density_evolution_refuses_a_band_without_its_ends(circulants):
+    matrix = varying_matrix(CHAIN, 32, 14)[64:-64]
+    flags = saved(matrix if circulants else scrambled(matrix, 32, 64))
+    assert (
+        "not those of a terminated chain"
+        in run("threshold", *flags, *PLAIN, "--position-bits", 64).err
+    )
+
+
+def test_short_chains_are_found_and_separate_blocks_are_no_chain():
+    found = run_json("code", *saved(scrambled(varying_matrix(CHAIN, 32, 5), 32, 64)))
+    assert [found[key] for key in ("length", "width", "position_bits")] == [5, 3, 64]
+    parts = [parity_check_matrix(sparse_code(120, 60, seed=seed)) for seed in range(4)]
+    assert run_json("code", *saved(sparse.block_diag(parts)))["width"] == 1
+
+
+def test_a_band_is_punctured_in_each_position_and_warns_if_it_runs_backwards():
+    flags = *saved(varying_matrix([[[2, 2, 2]], [[1, 1, 1]]], 16, 8)), *PLAIN
+    assert "reverse the order of its columns" in run("code", *flags).err
+    found = run_json(
+        "code",
+        *saved(varying_matrix([[[1, 1, 1, 1], [1, 0, 1, 1]], [[0, 1, 1, 0], [1, 1, 0, 1]]], 16, 8)),
+        *PLAIN,
+        "--punctured",
+        1,
+        "--export",
+        "d.toml",
+    )
+    assert found["punctured"] == list(range(1, 32, 4)) == run_json("code", "d.toml")["punctured"]
+
+
+def test_variable_types_may_be_punctured_but_not_past_a_rate_of_one():
+    flags = (
+        "threshold",
+        "--degrees",
+        "3,6",
+        *["--coupling", "0.5,0.5"] * 3,
+        "--length",
+        10,
+        "--tolerance",
+        1e-3,
+    )
+    whole, punctured = run_json(*flags), run_json(*flags, "--punctured", 1)
+    assert punctured["rate"] == pytest.approx(1.5 * whole["rate"])
+    assert 0.1 < punctured["threshold"] < whole["threshold"] - 0.2
+    assert "a rate of 1 or more" in refused(*flags, "--punctured", "0,1")

@@ -14,6 +14,7 @@ from ..wiring import Floats, Shares, Wiring, flooded, layered
 
 _COLUMNS = 60
 """Of a sketch. The usual rates and degree profiles come out even."""
+_OPEN = "the ends of this banded matrix are not those of a terminated chain"
 
 
 class Base(NamedTuple):
@@ -27,12 +28,15 @@ class Base(NamedTuple):
         The bits that each block column stands for.
     exact
         False for a sketch, which has only the code's degrees, rate and coupling width.
+    obstacle
+        Why it can serve to compare arithmetics, but not to predict a threshold; usually empty.
     """
 
     code: Code
     shares: Shares
     lift: float
     exact: bool
+    obstacle: str = ""
 
     def wiring(self, schedule: Schedule) -> Wiring:
         """Its classes of edges under a schedule."""
@@ -53,7 +57,8 @@ def base_of(code: Code) -> Base:
     if code.adapted:
         each = _block_shares(code).reshape(chain.length, chain.columns, 2)
         shares = tuple(map(tuple, (each.mean(axis=0) if code.band else each[0]).tolist()))
-    return Base(chain, shares, chain.lift, True)
+    whole = not code.band or chain.edge_count == code.edge_count
+    return Base(chain, shares, chain.lift, True, "" if whole else _OPEN)
 
 
 @lru_cache(maxsize=8)
@@ -61,10 +66,15 @@ def sketch(code: Code) -> Base:
     """A small protograph with a sample of the code's columns, whose edges go evenly to the rows."""
     row, column, delay, _ = code.table.T
     length, width, size, _ = code.geometry
-    rows_per_column = code.rows / code.columns
+    rows_per_column, obstacle = code.rows / code.columns, ""
     if code.band:
         delay = code.row_positions[row] - column // code.band
         inner = (code.row_positions >= width - 1) & (code.row_positions < length - 1)
+        ones = np.bincount(column // code.band) / np.bincount(np.arange(code.columns) // code.band)
+        if length < 2 * width or not inner.any():
+            obstacle = "this banded matrix has too few positions to show a typical one"
+        elif min(ones[[0, -1]]) < 0.9 * np.median(ones):
+            obstacle = _OPEN
         if inner.any():
             rows_per_column = inner.sum() / (length - width) / code.band
     degrees, shares = np.bincount(column), _block_shares(code)[: code.columns]
@@ -80,7 +90,7 @@ def sketch(code: Code) -> Base:
             edges.append(Edge(len(edges) % rows, number, int(own), turn))
     length = 1 if code.tail_biting else min(length, 10_000)
     chain = Code(rows, _COLUMNS, limits.DEGREE, tuple(edges), length)
-    return Base(chain, tuple(map(tuple, shares[chosen].tolist())), size / _COLUMNS, False)
+    return Base(chain, tuple(map(tuple, shares[chosen].tolist())), size / _COLUMNS, False, obstacle)
 
 
 def _block_shares(code: Code) -> Floats:

@@ -301,6 +301,10 @@ def quantized_decoder(design: Design, channel: Channel, rate: float) -> Decoder:
     """The design's decoder on one channel."""
     base, arithmetic = base_of(design.code), design.arithmetic
     chain, wiring = base.code, base.wiring(design.schedule)
+    if base.obstacle:
+        raise InputError(
+            f"density evolution does not apply, as {base.obstacle}: count errors with 'scwave ber'"
+        )
     if not base.exact:
         warnings.warn(
             "the matrix has no small protograph, so density evolution runs on one with about its "

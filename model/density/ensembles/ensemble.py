@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -120,6 +120,11 @@ class PuncturedEnsemble:
         if len(self.punctured) == nodes:
             more = "" if what == "column" else "; each --coupling makes a type"
             raise InputError(f"every {what} is punctured: transmit at least one{more}")
+        if len(self.punctured) / nodes >= graph_of(self.ensemble).checks_per_variable:
+            raise InputError(
+                f"puncturing {len(self.punctured)} of {nodes} {what}s leaves a rate of 1 or more: "
+                "puncture fewer"
+            )
 
     @property
     def width(self) -> int:
@@ -132,7 +137,10 @@ class PuncturedEnsemble:
 
     def uniform(self) -> Self:
         """The same, coupled uniformly."""
-        return replace(self, ensemble=self.ensemble.uniform())
+        even = self.ensemble.uniform()
+        if isinstance(even, RandomEnsemble) and isinstance(self.ensemble, RandomEnsemble):
+            even = replace(even, couplings=even.couplings * self.ensemble.types)
+        return replace(self, ensemble=even)
 
     def __str__(self) -> str:
         return f"{self.ensemble}, punctured {','.join(map(str, self.punctured))}"
@@ -258,7 +266,10 @@ def uncoupled(ensemble: Ensemble) -> Ensemble:
         Of width 1, with the same degrees.
     """
     if isinstance(ensemble, PuncturedEnsemble):
-        return replace(ensemble, ensemble=uncoupled(ensemble.ensemble))  # type: ignore[arg-type]
+        whole = ensemble.ensemble
+        if isinstance(whole, RandomEnsemble):  # The types stay, since some are punctured.
+            return replace(ensemble, ensemble=replace(whole, couplings=((1.0,),) * whole.types))
+        return replace(ensemble, ensemble=cast(Protograph, uncoupled(whole)))
     if isinstance(ensemble, Protograph):
         return Protograph.of(ensemble.array.sum(axis=0, keepdims=True))
     return replace(ensemble, couplings=((1.0,),))

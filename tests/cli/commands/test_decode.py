@@ -105,3 +105,8 @@ def test_a_punctured_code_takes_its_transmitted_length(frames):
     llrs.astype("<f4").tofile("llrs.f32")  # Eight such frames are as long as seven whole ones.
     assert "--all-bits or --sent-bits" in refused("decode", *flags, "llrs.f32", *out)
     assert run_json("decode", *flags, "llrs.f32", *out, "--sent-bits")["frames"] == 8
+
+
+def test_llrs_that_are_quantized_to_nothing_get_a_warning(frames):
+    np.save("faint.npy", frames[2] / 100)
+    assert "quantized to 0" in run("decode", "small", "faint.npy", "-o", "out.npy").err

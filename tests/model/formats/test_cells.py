@@ -13,6 +13,7 @@ from scwave.model.formats import read_matrix
 
 SUMS = "0&3 1&5 0&6 2&4\n2&6 0&4 1&3 0&5"
 MIXED = "0&3 5 -1 2\n6 -1 1&3&4 0"
+COUNTING = "0 0 0 0\n1 4 6 5\n2 6 3 1"
 BLANKS = "3 -1 0 2 4 0\n-1 4 1 2 3 1\n2 2 3 6 0 -1"
 
 
@@ -45,7 +46,7 @@ FORMS = [
     (SUMS, "H = {[0 3], [1 5], [0 6], [2 4]; [2 6], [0 4], [1 3], [0 5]};"),
     (SUMS, "(0,3) (1,5) (0,6) (2,4)\n(2,6) (0,4) (1,3) (0,5)"),
     (SUMS, "[0, 3] [1, 5] [0, 6] [2, 4]\n[2, 6] [0, 4] [1, 3] [0, 5]"),
-    (SUMS, "0+3 1+5 0+6 2+4\n2/6 0/4 1|3 0|5"),
+    (SUMS, "0+3 1+5 0+6 2+4\n2 + 6 0+4 1+3 0+5"),
     (SUMS, npy([[[0, 3], [1, 5], [0, 6], [2, 4]], [[2, 6], [0, 4], [1, 3], [0, 5]]])),
     (SUMS, f"Base matrix, Z = 7\n\n{SUMS}"),
     (SUMS, f"802.11n rate 1/2 (Table 3)\n=========\n2 x 4 blocks\n4 2 7\n{SUMS}"),
@@ -71,6 +72,10 @@ FORMS = [
     (BLANKS, "3 -1 0\t2 4 0\n-1 4 1\t2 3 1\n2 2 3\t6 0 -1"),
     (BLANKS, "6 3 7\n" + BLANKS.replace(" ", ",")),
     (BLANKS, re.sub("([0-9])", r"\1,0", BLANKS).replace(" ", "\t")),
+    (BLANKS, "row,c0,c1,c2,c3,c4,c5\n0,3,-1,0,2,4,0\n1,-1,4,1,2,3,1\n2,2,2,3,6,0,-1"),
+    (COUNTING, f"girth eight code\n{COUNTING}"),
+    (COUNTING, "0,0,0,0;1,4,6,5;2,6,3,1;"),
+    ("3 1 5 6 4 0\n1 5 2 6 3 4", "3 1 5\t6 4 0\n1 5 2\t6 3 4"),
     (BLANKS, npy(np.loadtxt(io.StringIO(BLANKS)))),
 ]
 
@@ -86,7 +91,7 @@ UNSURE = [
     (SUMS, "0, 3\t1, 5\t0, 6\t2, 4\n2, 6\t0, 4\t1, 3\t0, 5"),
     (SUMS, "0 3\t1 5\t0 6\t2 4\n2 6\t0 4\t1 3\t0 5"),
     (SUMS, "0 3,1 5,0 6,2 4\n2 6,0 4,1 3,0 5"),
-    (MIXED, "0 3,5,-1,2\n6,-1,1 3 4,0"),
+    (MIXED.replace("&4", ""), "0 3,5,-1,2\n6,-1,1 3,0"),
 ]
 
 
@@ -127,6 +132,9 @@ def test_gaps_in_aligned_columns_get_a_warning(read):
     [
         ("about 3,-1,0,2\n1,4,-1,2", "line 1"),
         ("3,(1),0,2\n1,4,(1),2", r"line 1 has '\(1\)'"),
+        ("* * * 6 4\n1 4 -1 2 3", r"line 1 has '\*'"),
+        ("3 & 1 & 5\n1 & 4 & 2", "line 1 is a single cell"),
+        (npy(np.ones((2, 3, 6))), "short last axis"),
         ("x -1 0 2\n1 4 -1 2", "line 1 has 'x'"),
         ("3\t\t-1\t2\n1\t4\t-1\t2", "line 1 has an empty cell"),
         (gzip.compress(SUMS.encode())[:-5], "gzip file is truncated"),
