@@ -3,7 +3,8 @@
 MATRICES is the folder of public matrices. Each group is a preset and the standard codes of its
 rate, with that preset's word widths. A standard code gets the rule, offset and scale that density
 evolution finds best, and the limit on iterations that does best in simulation without more mean
-work than the preset has. The rows are kept in docs/images; `plot` as the group only draws them.
+work than the preset has. All this takes about an hour on two cores. The rows are kept in
+docs/images. The word `keep` reuses those of the presets, and `plot` only draws them all.
 """
 
 import json
@@ -28,6 +29,8 @@ from scwave.sim.montecarlo.curve import Point
 RESULTS = Path(__file__).parents[1] / "docs" / "images" / "comparison.json"
 BER, ERRORS, RESOLUTION = 1e-4, 30, 0.02
 RATED_BITS = 5 * 10**8
+LEAST_BITS = 10**8
+"""Frames with a few wrong bits would otherwise end a count before it has met a lost one."""
 WIDE = 6, 6
 """Bits of degree 1 and 2 need wide messages, so each standard code is also run with these."""
 
@@ -46,13 +49,13 @@ GROUPS = {"lean": (1.5, HALF), "deep": (1.0, HALF), "optical": (2.99, FOUR_FIFTH
 
 def count(design: Design, ebn0: float, bits: float) -> tuple[Point, float]:
     """The counts, and the mean edge updates per information bit."""
-    frames = math.ceil(bits / encoder_for(design.code).k)
-    point = simulate(design, Channel("awgn", round(ebn0, 3)), frames=frames, errors=ERRORS).points[
-        0
-    ]
+    k, channel = encoder_for(design.code).k, Channel("awgn", round(ebn0, 3))
+    point = simulate(design, channel, frames=math.ceil(bits / k), errors=ERRORS).points[0]
+    if point.bits < LEAST_BITS and point.ber < 2 * BER:
+        point = simulate(design, channel, frames=math.ceil(LEAST_BITS / k)).points[0]
     # `edge_updates` includes the frames that were under way when the count ended.
     visits = design.schedule.visits(point.mean_iterations)
-    return point, visits * design.code.edge_count / encoder_for(design.code).k
+    return point, visits * design.code.edge_count / k
 
 
 def crossing(design: Design, start: float, budget: float) -> tuple[Point, float] | None:
@@ -144,11 +147,16 @@ def row(name: str, design: Design, point: Point, work: float, rated: float) -> d
 _SHOWN = "rule", "message_bits", "channel_bits", "offset", "llr_scale"
 
 
-def group(folder: Path, preset: str) -> list[dict[str, Any]]:
-    (rated, rivals), own = GROUPS[preset], make_design(preset)
+def preset_row(preset: str) -> dict[str, Any]:
+    own = make_design(preset)
     start = design_threshold(own.with_schedule(adaptive=False), target=BER, tolerance=0.01).value
-    point, budget = crossing(own, round(start, 2), math.inf) or sys.exit(f"{preset} never decodes")
-    rows = [row(preset, own, point, budget, rated)]
+    found = crossing(own, round(start, 2), math.inf) or sys.exit(f"{preset} never decodes")
+    return row(preset, own, *found, GROUPS[preset][0])
+
+
+def group(folder: Path, first: dict[str, Any]) -> list[dict[str, Any]]:
+    (rated, rivals), own = GROUPS[first["code"]], make_design(first["code"])
+    rows, budget = [first], first["work"]
     widths = own.arithmetic.message_bits, own.arithmetic.channel_bits
     for name, flags in rivals.items():
         design = make_design(**flags | {"matrix": folder / flags["matrix"]}, tune=False)
@@ -209,8 +217,10 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     warnings.filterwarnings("ignore", "the matrix has no small protograph")
     kept = json.loads(RESULTS.read_text()) if RESULTS.exists() else {}
-    for name in [name for name in sys.argv[2:] or GROUPS if name != "plot"]:
-        kept[name] = group(Path(sys.argv[1]), name)
+    words = sys.argv[2:]
+    for name in [] if "plot" in words else [name for name in words if name in GROUPS] or GROUPS:
+        first = kept[name][0] if "keep" in words and name in kept else preset_row(name)
+        kept[name] = group(Path(sys.argv[1]), first)
         RESULTS.write_text(json.dumps(kept, indent=1) + "\n")
     kept = {name: kept[name] for name in GROUPS if name in kept}
     print(table(kept))
