@@ -15,6 +15,7 @@ SUMS = "0&3 1&5 0&6 2&4\n2&6 0&4 1&3 0&5"
 MIXED = "0&3 5 -1 2\n6 -1 1&3&4 0"
 COUNTING = "0 0 0 0\n1 4 6 5\n2 6 3 1"
 BLANKS = "3 -1 0 2 4 0\n-1 4 1 2 3 1\n2 2 3 6 0 -1"
+GZIPPED = gzip.compress(SUMS.encode(), mtime=0)  # A time stamp would enter the tests' names.
 
 
 def npy(values):
@@ -50,7 +51,7 @@ FORMS = [
     (SUMS, npy([[[0, 3], [1, 5], [0, 6], [2, 4]], [[2, 6], [0, 4], [1, 3], [0, 5]]])),
     (SUMS, f"Base matrix, Z = 7\n\n{SUMS}"),
     (SUMS, f"802.11n rate 1/2 (Table 3)\n=========\n2 x 4 blocks\n4 2 7\n{SUMS}"),
-    (SUMS, gzip.compress(SUMS.encode())),
+    (SUMS, GZIPPED),
     (MIXED, "0,3 5 -1 2\n6 -1 1,3,4 0"),
     (MIXED, '"0,3",5,,2\n6,,"1,3,4",0'),
     (MIXED, "[[[0,3],5,[],2],[6,[-1],[1,3,4],0]]"),
@@ -137,7 +138,7 @@ def test_gaps_in_aligned_columns_get_a_warning(read):
         (npy(np.ones((2, 3, 6))), "short last axis"),
         ("x -1 0 2\n1 4 -1 2", "line 1 has 'x'"),
         ("3\t\t-1\t2\n1\t4\t-1\t2", "line 1 has an empty cell"),
-        (gzip.compress(SUMS.encode())[:-5], "gzip file is truncated"),
+        (GZIPPED[:-5], "gzip file is truncated"),
         (npy(np.arange(5)), r"shape \(5,\)"),
         (npy(np.array([[{}]], object)), "Python objects"),
     ],
