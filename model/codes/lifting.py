@@ -70,6 +70,7 @@ def lift_protograph(
     return Code(rows, columns, lift, edges, length, protograph=protograph)
 
 
+@lru_cache(maxsize=1024)
 def wired_lift(lift: int, lanes: int) -> int:
     """The nearest lift, or the smaller of two, that is `lanes` times a number coprime to it."""
     depths = (depth for depth in range(1, limits.LIFT // lanes + 1) if gcd(depth, lanes) == 1)

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -27,6 +28,8 @@ _DEEP_WIDTHS = (*_WIDTHS, (4, 4))
 _WIRED_LIFTS = (240, 480, 496, 992, 1008)
 """Odd multiples of 16 and 32, just below a power of two."""
 _TOLERANCES = {"awgn": 0.01, "bec": 5e-4, "bsc": 2e-4}
+_SMALL_GAIN, _SHORT_STRIDE = 0.25, 1 / 128
+"""In dB. Halving the usual first stride ends at this one, so both searches find the same value."""
 _SHORTEST = 20
 """A shorter chain spends too many of its steps on termination."""
 _LENGTH = 50
@@ -86,18 +89,20 @@ def screen(
     space: Space, requirement: Requirement, workers: int, progress: Callable[[float], None]
 ) -> list[Family]:
     """The families of a `complete` space, less those that gain nothing by their W or I."""
-    tasks, families = list(product(space.protographs, space.widths, space.rules)), list[Family]()
+    tasks = list(product(space.protographs, space.widths, space.rules))
     pool = ThreadPoolExecutor(workers)
     try:
-        found = pool.map(
-            lambda task: _families(task[0], task[1], task[2], space, requirement), tasks
-        )
-        for done, more in enumerate(found, 1):
-            families += more
-            progress(done / len(tasks))
+        # The widest words take longest. If they came last, the other threads would stand idle.
+        running = {
+            task: pool.submit(_families, *task, space, requirement)
+            for task in sorted(tasks, key=lambda task: task[1], reverse=True)
+        }
+        for done, future in enumerate(as_completed(running.values()), 1):
+            future.result()
+            progress(done / len(running))
     finally:
         pool.shutdown(cancel_futures=True)
-    return families
+    return [family for task in tasks for family in running[task].result()]
 
 
 def regular_protographs(rate: Fraction, degree: int) -> list[Protograph]:
@@ -155,7 +160,7 @@ def _families(
             rule=rule,
             kind=kind if is_gaussian(kind) else "awgn",
         )
-    kept, guesses = list[Family](), dict[int, float]()
+    kept, guesses, gain = list[Family](), dict[int, float](), math.inf
     cleanups = (False, True) if space.cleanup and requirement.bit_error_rate else (False,)
     for window, cleanup, iterations in product(space.windows, cleanups, space.iterations):
         if window < code.width:
@@ -163,13 +168,17 @@ def _families(
         schedule = Schedule(min(window + cleanup, limits.WINDOW), iterations, cleanup=cleanup)
         # A schedule that decodes on no channel at all is simply no candidate.
         with suppress(InputError):
-            design, guess = Design(code, arithmetic, schedule), guesses.get(iterations)
-            found = [
-                design_threshold(
-                    design, kind, target=t, tolerance=tolerance, rate=requirement.rate, guess=guess
-                )
-                for t in targets
-            ]
+            design, before = Design(code, arithmetic, schedule), guesses.get(iterations)
+            search = partial(
+                design_threshold, design, kind, tolerance=tolerance, rate=requirement.rate
+            )
+            # A long window gains about as much over the one before as it did at the last I.
+            if before is not None and is_gaussian(kind) and abs(gain) < _SMALL_GAIN:
+                found = [search(target=TARGET, guess=before - gain, stride=_SHORT_STRIDE)]
+            else:
+                found = [search(target=TARGET, guess=before)]
+            found += [search(target=target, guess=before) for target in targets[1:]]
+            gain = math.inf if before is None else before - found[0].value
             guesses[iterations] = found[0].value
             family = Family(
                 protograph, arithmetic, schedule, found[0], found[1] if found[1:] else None

@@ -89,6 +89,7 @@ def design_threshold(
     tolerance: float | None = None,
     rate: float | None = None,
     guess: float | None = None,
+    stride: float | None = None,
 ) -> Threshold:
     """The worst channel on which every position leaves the window with at most `target` errors.
 
@@ -104,8 +105,8 @@ def design_threshold(
         How near to find the threshold; by default 0.002 dB, 1e-4 in ε or 2e-5 in p.
     rate
         The rate for Eb/N0; by default that of the terminated code, from its true rank.
-    guess
-        Where to start the search.
+    guess, stride
+        Where to start the search, and its first step. A short step suits a close guess.
 
     Returns
     -------
@@ -117,9 +118,11 @@ def design_threshold(
     InputError
         If no channel reaches the target, a value is out of range, or the design is too large.
     """
+    if stride is not None and not 1e-9 <= stride <= 10:
+        raise InputError(f"stride {stride} is out of range: give 1e-9 to 10")
     rate = code_rate(design) if rate is None else rate
     decoder_on = partial(quantized_decoder, design, rate=rate)
-    return window_threshold(decoder_on, kind, rate, target, tolerance, guess)
+    return window_threshold(decoder_on, kind, rate, target, tolerance, guess, stride)
 
 
 def design_profile(
@@ -329,6 +332,7 @@ def window_threshold(
     target: float,
     tolerance: float | None,
     guess: float | None,
+    stride: float | None = None,
 ) -> Threshold:
     """The threshold of a window decoder."""
     check_target(target)
@@ -340,7 +344,8 @@ def window_threshold(
         capped |= run.capped
         return run.decoded
 
-    value = worst_decoded(decodes, Channel(kind, guess or first_guess(kind, rate)), tolerance)
+    start = Channel(kind, guess or first_guess(kind, rate))
+    value = worst_decoded(decodes, start, tolerance, stride)
     if value is None:
         raise InputError(
             f"this decoder does not reach an error probability of {target:g} on any "
