@@ -4,6 +4,7 @@ SciPy's reader can crash on a damaged file, so it runs in a process of its own.
 """
 
 import io
+import re
 import resource
 import sys
 import tempfile
@@ -19,11 +20,14 @@ from .lines import quoted
 from .ones import check_shape
 
 _REFUSED = "refused: "
+_VERSION_4 = re.compile(rb".\0{3}.{8}[\0\1]\0{3}[\2-\x40]\0{3}[A-Za-z]\w*\0", re.S)
+"""Five little-endian words (type, rows, columns, whether complex, length of the name), the name."""
 
 
 def is_mat(data: bytes) -> bool:
-    """Whether a file has the header of version 5 or later."""
-    return data.startswith(b"MATLAB") and data[126:128] in (b"IM", b"MI")
+    """Whether a file has the header of version 5 or later, or starts as version 4 does."""
+    later = data.startswith(b"MATLAB") and data[126:128] in (b"IM", b"MI")
+    return later or bool(_VERSION_4.match(data))
 
 
 def mat_text(data: bytes, frames: bool = False) -> str:
@@ -66,7 +70,8 @@ def _convert(path: str, frames: bool) -> str:
             whole = matrix.astype(float if kind in ("double", "single") else int)
             return "\n".join(" ".join(map(repr, row)) for row in whole.tolist())
         return table_text(matrix)
-    matrix.check_format(full_check=True)
+    if matrix.format != "coo":  # Version 4's coordinates were checked as they were read.
+        matrix.check_format(full_check=True)
     check_shape(height, width, matrix.nnz)
     scipy.io.mmwrite(content := io.BytesIO(), matrix.astype(float), symmetry="general")
     return content.getvalue().decode()

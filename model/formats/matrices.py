@@ -21,6 +21,7 @@ from .base_graph import is_base_graph, read_base_graph
 from .blocks import Blocks, Layout, to_code
 from .cells import with_plain_sums
 from .lines import without_comments, without_headings
+from .markup import without_markup
 from .matlab import is_mat, mat_text, table_text
 from .npy import MAGIC, read_npy
 from .ones import SMALL, Ones, largest_lift, recognize
@@ -91,7 +92,8 @@ def _parse(file: Path, lift: int | None, direction: str) -> tuple[Blocks | Ones,
         from .scientific import read_market
 
         return read_market(text), layout
-    quoted, text = without_comments(text, quotes=True), without_comments(text)
+    quoted = without_markup(without_comments(text, quotes=True))
+    text = quoted.replace('"', "")
     if is_base_graph(text):
         if direction == "left":
             raise InputError("5G's shifts always rotate to the right: drop --shift-direction")

@@ -67,6 +67,14 @@ def test_a_mat_file_may_hold_a_table_cells_or_the_ones(tmp_path):
     assert read_matrix(tmp_path / "sparse.mat") == read_matrix(tmp_path / "full.mat") == chain
 
 
+def test_version_4_of_the_mat_format_holds_sparse_matrices_too(tmp_path):
+    chain = make_design("small", lift=8, length=4, tune=False).code
+    matrix = parity_check_matrix(chain).astype(float)
+    for value in (matrix, matrix.toarray()):
+        scipy.io.savemat(tmp_path / "h.mat", {"H": value}, format="4")
+        assert read_matrix(tmp_path / "h.mat") == chain
+
+
 def test_a_mat_file_with_two_matrices_or_damage_is_refused(tmp_path):
     scipy.io.savemat(path := tmp_path / "h.mat", {"G": np.eye(3), "H": np.eye(3)})
     with pytest.raises(InputError, match="holds 2 matrices"):

@@ -15,6 +15,12 @@ SUMS = "0&3 1&5 0&6 2&4\n2&6 0&4 1&3 0&5"
 MIXED = "0&3 5 -1 2\n6 -1 1&3&4 0"
 COUNTING = "0 0 0 0\n1 4 6 5\n2 6 3 1"
 BLANKS = "3 -1 0 2 4 0\n-1 4 1 2 3 1\n2 2 3 6 0 -1"
+LATEX = r"""\begin{tabular}{|c|p{1cm}|c|c|} \hline
+$0, 3$ & 5 & -- & 2 \\ \hline % a sum
+6 & --
+  & 1, 3, 4 & 0 \\
+\hline
+\end{tabular}"""
 GZIPPED = gzip.compress(SUMS.encode(), mtime=0)  # A time stamp would enter the tests' names.
 
 
@@ -52,6 +58,14 @@ FORMS = [
     (SUMS, f"Base matrix, Z = 7\n\n{SUMS}"),
     (SUMS, f"802.11n rate 1/2 (Table 3)\n=========\n2 x 4 blocks\n4 2 7\n{SUMS}"),
     (SUMS, GZIPPED),
+    (
+        SUMS,
+        "| a | b | c | d |\n|---|---|:-:|--:|\n| 0, 3 | 1, 5 | 0, 6 | 2, 4 |\n|2,6|0,4|1,3|0,5|",
+    ),
+    (MIXED, "Table 1\n\n| 0&3 | 5 | | 2 |\n|---|---|---|---|\n| 6 | | 1&3&4 | 0 |\n"),
+    (MIXED, "| | 1 | 2 | 3 | 4 |\n|---|---|---|---|---|\n|1|0+3|5|-|2|\n|2|6|-|1+3+4|0|"),
+    (MIXED, r"$H = \begin{bmatrix} 0,3 & 5 & -1 & 2 \\ 6 & -1 & (1,3,4) & 0 \end{bmatrix}$"),
+    (MIXED, LATEX),
     (MIXED, "0,3 5 -1 2\n6 -1 1,3,4 0"),
     (MIXED, '"0,3",5,,2\n6,,"1,3,4",0'),
     (MIXED, "[[[0,3],5,[],2],[6,[-1],[1,3,4],0]]"),
@@ -139,6 +153,9 @@ def test_gaps_in_aligned_columns_get_a_warning(read):
         ("x -1 0 2\n1 4 -1 2", "line 1 has 'x'"),
         ("3\t\t-1\t2\n1\t4\t-1\t2", "line 1 has an empty cell"),
         (GZIPPED[:-5], "gzip file is truncated"),
+        (LATEX[:-20], "cut short"),
+        (LATEX * 2, "several LaTeX tables"),
+        (LATEX.replace("6", "P^6"), r"line 3 has 'P\^6'"),
         (npy(np.arange(5)), r"shape \(5,\)"),
         (npy(np.array([[{}]], object)), "Python objects"),
     ],
