@@ -170,6 +170,11 @@ def _check_widths(rows: list[Row], width: int, authority: str) -> None:
         if len(cells) != width:
             short = cells is rows[-1][1] and len(cells) < width
             fix = "the file seems truncated; fetch it again" if short else "mend the row"
+            if sum(other == line for other, _ in rows) > 1:
+                raise InputError(
+                    f"semicolons part line {line} into rows, of which one has {len(cells)} entries "
+                    f"and not {width}: mend it, or put each row on a line of its own"
+                )
             raise InputError(
                 f"line {line} has {len(cells)} entries, but {authority} {width}: {fix}"
             )

@@ -154,6 +154,7 @@ def test_gaps_in_aligned_columns_get_a_warning(read):
         ("3\t\t-1\t2\n1\t4\t-1\t2", "line 1 has an empty cell"),
         (GZIPPED[:-5], "gzip file is truncated"),
         (LATEX[:-20], "cut short"),
+        ("0;3 1;5 0\n2;6 0;4 1", "semicolons part line 1"),
         (LATEX * 2, "several LaTeX tables"),
         (LATEX.replace("6", "P^6"), r"line 3 has 'P\^6'"),
         (npy(np.arange(5)), r"shape \(5,\)"),
