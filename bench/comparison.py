@@ -58,8 +58,10 @@ def count(design: Design, ebn0: float, bits: float) -> tuple[Point, float]:
     return point, visits * design.code.edge_count / k
 
 
-def crossing(design: Design, start: float, budget: float) -> tuple[Point, float] | None:
-    """The lowest Eb/N0 whose count meets `BER` within the budget of work.
+def crossing(
+    design: Design, start: float, budget: float, reach: float = 4
+) -> tuple[Point, float] | None:
+    """The lowest Eb/N0 whose count meets `BER` within the budget, at most `reach` above `start`.
 
     A chain is searched upwards from `start`, its threshold.
     """
@@ -82,7 +84,8 @@ def crossing(design: Design, start: float, budget: float) -> tuple[Point, float]
 
     if design.geometry.width > 1:  # A chain's good points take long, so none is tried in vain.
         return settled(start)
-    value = last_passing(passes, start, (start + 4, 0), 4 * RESOLUTION, RESOLUTION * 1.01)
+    stride = 4 * RESOLUTION if reach else RESOLUTION
+    value = last_passing(passes, start, (start + reach, 0), stride, RESOLUTION * 1.01)
     return None if value is None else settled(value)
 
 
@@ -103,12 +106,11 @@ def standard(design: Design, widths: tuple[int, int], budget: float) -> tuple[De
     """With a limit of the iterations that the budget buys, or of three times as many."""
     bought = int(budget * encoder_for(design.code).k / design.code.edge_count)
     threshold, design = best_arithmetic(design.with_schedule(iterations=bought), widths)
-    options = []
-    for limit in (bought, min(3 * bought, 255)):
-        limited = design.with_schedule(adaptive=True, iterations=limit)
-        if found := crossing(limited, round(threshold, 2), budget):
-            options.append((limited, *found))
-    return min(options, key=lambda option: option[1].value)
+    short = design.with_schedule(adaptive=True)
+    found = crossing(short, round(threshold, 2), budget) or sys.exit("a code never decodes")
+    long = short.with_schedule(iterations=min(3 * bought, 255))
+    better = crossing(long, found[0].value - RESOLUTION, budget, reach=0)
+    return (long, *better) if better and better[0].value < found[0].value else (short, *found)
 
 
 def memory_bits(design: Design) -> int:
