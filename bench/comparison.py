@@ -3,7 +3,7 @@
 MATRICES is the folder of public matrices. Each group is a preset and the standard codes of its
 rate, with that preset's word widths. A standard code gets the rule, offset and scale that density
 evolution finds best, and the limit on iterations that does best in simulation without more mean
-work than the preset has. All this takes about an hour on two cores. The rows are kept in
+work than the preset has. All this takes about 90 minutes on two cores. The rows are kept in
 docs/images. The word `keep` reuses those of the presets, and `plot` only draws them all.
 """
 
@@ -103,14 +103,17 @@ def best_arithmetic(design: Design, widths: tuple[int, int]) -> tuple[float, Des
 
 
 def standard(design: Design, widths: tuple[int, int], budget: float) -> tuple[Design, Point, float]:
-    """With a limit of the iterations that the budget buys, or of three times as many."""
+    """With a limit of the iterations that the budget buys, or of two or three times as many."""
     bought = int(budget * encoder_for(design.code).k / design.code.edge_count)
     threshold, design = best_arithmetic(design.with_schedule(iterations=bought), widths)
-    short = design.with_schedule(adaptive=True)
-    found = crossing(short, round(threshold, 2), budget) or sys.exit("a code never decodes")
-    long = short.with_schedule(iterations=min(3 * bought, 255))
-    better = crossing(long, found[0].value - RESOLUTION, budget, reach=0)
-    return (long, *better) if better and better[0].value < found[0].value else (short, *found)
+    best = design.with_schedule(adaptive=True)
+    found = crossing(best, round(threshold, 2), budget) or sys.exit("a code never decodes")
+    for factor in (3, 2):
+        longer = best.with_schedule(iterations=min(factor * bought, 255))
+        better = crossing(longer, found[0].value - RESOLUTION, budget, reach=0)
+        if better and better[0].value < found[0].value:
+            best, found = longer, better
+    return best, *found
 
 
 def memory_bits(design: Design) -> int:
@@ -207,10 +210,10 @@ def figure(results: dict[str, list[dict[str, Any]]]) -> Figure:
             marker = "o" if number else "s"
             axes.plot(each["latency_bits"], each["crossing"]["value"], marker, label=label, **style)
         axes.set(xscale="log", xlim=(5e3, 2e5), xlabel="Latency (code bits)")
-        axes.set_title(f"{bits} bits, at most {own['work']:.0f} edge updates a bit")
+        axes.set_title(f"Rate {own['rate']:.1f}, {bits} bits, {own['work']:.0f} edge updates a bit")
         axes.set_ylabel("Eb/N0 for BER 1e-4 (dB), counted")
         axes.grid(True)
-        axes.legend(title="Hollow: with 6/6 bits")
+        axes.legend(title="Memory (hollow: 6/6 bits)", frameon=True, framealpha=1, edgecolor="0.6")
     return drawn
 
 
