@@ -2,8 +2,8 @@
 
 MATRICES is the folder of public matrices. Each group is a preset and the standard codes of its
 rate, with that preset's word widths. A standard code gets the rule, offset and scale that density
-evolution finds best, and the limit on iterations that does best in simulation without more mean
-work than the preset has. All this takes about 90 minutes on two cores. The rows are kept in
+evolution finds best, and at each Eb/N0 the highest limit on iterations at which its mean work is
+that of the preset. All this takes over an hour on two cores. The rows are kept in
 docs/images. The word `keep` reuses those of the presets, and `plot` only draws them all.
 """
 
@@ -16,11 +16,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from scwave.cli.views.style import plot_style, save_figure
 from scwave.model import Channel, Design, InputError, make_design
 from scwave.model.codes import degree_counts, encoder_for
+from scwave.model.decoder import decode, transmit
 from scwave.model.density import design_threshold, tune_arithmetic
 from scwave.model.density.search import last_passing
 from scwave.sim import simulate
@@ -31,6 +33,8 @@ BER, ERRORS, RESOLUTION = 1e-4, 30, 0.02
 RATED_BITS = 5 * 10**8
 LEAST_BITS = 10**8
 """Frames with a few wrong bits would otherwise end a count before it has met a lost one."""
+STRETCH, PILOT_FRAMES = 3, 512
+"""A limit on iterations is at most so many times their mean, and is chosen on so many frames."""
 WIDE = 6, 6
 """Bits of degree 1 and 2 need wide messages, so each standard code is also run with these."""
 
@@ -58,35 +62,50 @@ def count(design: Design, ebn0: float, bits: float) -> tuple[Point, float]:
     return point, visits * design.code.edge_count / k
 
 
-def crossing(
-    design: Design, start: float, budget: float, reach: float = 4
-) -> tuple[Point, float] | None:
-    """The lowest Eb/N0 whose count meets `BER` within the budget, at most `reach` above `start`.
+def affordable(design: Design, ebn0: float, budget: float) -> Design:
+    """A block code with the highest limit on iterations whose mean work is within the budget."""
+    encoder, rng = encoder_for(design.code), np.random.default_rng(1)
+    bought = budget * encoder.k / design.code.edge_count
+    longest = design.with_schedule(adaptive=True, iterations=min(int(STRETCH * bought), 255))
+    words = encoder.random_codewords(PILOT_FRAMES, rng)
+    used = decode(
+        longest, transmit(longest, Channel("awgn", round(ebn0, 3)), words, rng)
+    ).iterations
+    limits = range(1, longest.schedule.iterations + 1)
+    highest = max(limit for limit in limits if np.minimum(used, limit).mean() <= bought)
+    return longest.with_schedule(iterations=highest)
+
+
+def crossing(design: Design, start: float, budget: float | None) -> tuple[Design, Point, float]:
+    """The lowest Eb/N0 whose count meets `BER`. A block code is held to a budget of work.
 
     A chain is searched upwards from `start`, its threshold.
     """
-    found: dict[float, tuple[Point, float]] = {}
-    burst = 100.0
+    found: dict[float, tuple[Design, Point, float]] = {}
+    burst, k = 100.0, encoder_for(design.code).k
 
     def passes(ebn0: float) -> bool:
         nonlocal burst
-        point, work = found[ebn0] = count(design, ebn0, 1.5 * ERRORS * burst / BER)
+        limited = affordable(design, ebn0, budget) if budget else design
+        _, point, _ = found[ebn0] = limited, *count(limited, ebn0, 1.5 * ERRORS * burst / BER)
         if point.frame_errors >= ERRORS:
             burst = max(point.bit_errors / point.frame_errors, 10)
-        return point.ber <= BER and work <= budget
+        return point.ber <= BER
 
-    def settled(ebn0: float) -> tuple[Point, float]:
+    def settled(ebn0: float) -> tuple[Design, Point, float]:
         """Counted on until there are `ERRORS` wrong frames, or the interval ends below `BER`."""
-        point, work = found.get(ebn0) or count(design, ebn0, 3.1 / BER * encoder_for(design.code).k)
+        if ebn0 not in found:
+            limited = affordable(design, ebn0, budget) if budget else design
+            found[ebn0] = limited, *count(limited, ebn0, 3.1 / BER * k)
+        limited, point, work = found[ebn0]
         while point.frame_errors < ERRORS and point.ber_interval[1] > BER:
-            point, work = count(design, ebn0, 3 * point.bits)
-        return (point, work) if point.ber <= BER and work <= budget else settled(ebn0 + RESOLUTION)
+            point, work = count(limited, ebn0, 3 * point.bits)
+        return (limited, point, work) if point.ber <= BER else settled(ebn0 + RESOLUTION)
 
-    if design.geometry.width > 1:  # A chain's good points take long, so none is tried in vain.
+    if not budget:  # A chain's good points take long, so none is tried in vain.
         return settled(start)
-    stride = 4 * RESOLUTION if reach else RESOLUTION
-    value = last_passing(passes, start, (start + reach, 0), stride, RESOLUTION * 1.01)
-    return None if value is None else settled(value)
+    value = last_passing(passes, start, (start + 4, 0), RESOLUTION, RESOLUTION * 1.01)
+    return settled(value or sys.exit("a standard code never decodes"))
 
 
 def best_arithmetic(design: Design, widths: tuple[int, int]) -> tuple[float, Design]:
@@ -103,17 +122,9 @@ def best_arithmetic(design: Design, widths: tuple[int, int]) -> tuple[float, Des
 
 
 def standard(design: Design, widths: tuple[int, int], budget: float) -> tuple[Design, Point, float]:
-    """With a limit of the iterations that the budget buys, or of two or three times as many."""
     bought = int(budget * encoder_for(design.code).k / design.code.edge_count)
     threshold, design = best_arithmetic(design.with_schedule(iterations=bought), widths)
-    best = design.with_schedule(adaptive=True)
-    found = crossing(best, round(threshold, 2), budget) or sys.exit("a code never decodes")
-    for factor in (3, 2):
-        longer = best.with_schedule(iterations=min(factor * bought, 255))
-        better = crossing(longer, found[0].value - RESOLUTION, budget, reach=0)
-        if better and better[0].value < found[0].value:
-            best, found = longer, better
-    return best, *found
+    return crossing(design, round(threshold, 2), budget)
 
 
 def memory_bits(design: Design) -> int:
@@ -155,8 +166,7 @@ _SHOWN = "rule", "message_bits", "channel_bits", "offset", "llr_scale"
 def preset_row(preset: str) -> dict[str, Any]:
     own = make_design(preset)
     start = design_threshold(own.with_schedule(adaptive=False), target=BER, tolerance=0.01).value
-    found = crossing(own, round(start, 2), math.inf) or sys.exit(f"{preset} never decodes")
-    return row(preset, own, *found, GROUPS[preset][0])
+    return row(preset, *crossing(own, round(start, 2), None), GROUPS[preset][0])
 
 
 def group(folder: Path, first: dict[str, Any]) -> list[dict[str, Any]]:
