@@ -52,7 +52,7 @@ def test_damaged_results_are_refused(curve, damage, message, tmp_path):
 
 
 def test_the_curve_in_the_docs_is_that_of_the_reference_design():
-    stored = load_curve(Path(__file__).parents[3] / "docs" / "reference-curve.json")
+    stored = load_curve(Path(__file__).parents[3] / "docs" / "images" / "reference-curve.json")
     design = make_design("reference")
     assert stored.design == design_text(design) and stored.points[-1].bits >= 1e10
     point = next(point for point in stored.points if point.value == 1.225)
