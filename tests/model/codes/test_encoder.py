@@ -212,4 +212,8 @@ def test_public_matrices_have_their_indexed_rank():
     for entry in entries:
         code = read_matrix(folder / entry["file"], int(entry["lifting_Z"]))
         assert check_codewords(code).k == int(entry["cols"]) - int(entry["gf2_rank"])
-        check_code(spread_edges(code, 1, 2))
+        if code.large:
+            with pytest.raises(InputError, match="block rows"):
+                spread_edges(code, 1, 2)
+        else:
+            check_code(spread_edges(code, 1, 2))
