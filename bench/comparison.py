@@ -84,20 +84,20 @@ def crossing(design: Design, start: float, budget: float | None) -> tuple[Design
     found: dict[float, tuple[Design, Point, float]] = {}
     burst, k = 100.0, encoder_for(design.code).k
 
+    def counted(ebn0: float, bits: float) -> tuple[Design, Point, float]:
+        limited = affordable(design, ebn0, budget) if budget else design
+        return limited, *count(limited, ebn0, bits)
+
     def passes(ebn0: float) -> bool:
         nonlocal burst
-        limited = affordable(design, ebn0, budget) if budget else design
-        _, point, _ = found[ebn0] = limited, *count(limited, ebn0, 1.5 * ERRORS * burst / BER)
+        _, point, _ = found[ebn0] = counted(ebn0, 1.5 * ERRORS * burst / BER)
         if point.frame_errors >= ERRORS:
             burst = max(point.bit_errors / point.frame_errors, 10)
         return point.ber <= BER
 
     def settled(ebn0: float) -> tuple[Design, Point, float]:
         """Counted on until there are `ERRORS` wrong frames, or the interval ends below `BER`."""
-        if ebn0 not in found:
-            limited = affordable(design, ebn0, budget) if budget else design
-            found[ebn0] = limited, *count(limited, ebn0, 3.1 / BER * k)
-        limited, point, work = found[ebn0]
+        limited, point, work = found.get(ebn0) or counted(ebn0, 3.1 / BER * k)
         while point.frame_errors < ERRORS and point.ber_interval[1] > BER:
             point, work = count(limited, ebn0, 3 * point.bits)
         return (limited, point, work) if point.ber <= BER else settled(ebn0 + RESOLUTION)

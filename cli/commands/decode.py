@@ -62,8 +62,9 @@ def command(
       scwave decode small llrs.npy -o bits.npy
       scwave decode small llrs.csv -o data.txt --information --floating sum-product
     """
+    from ...model.codes.encoder import sent_size
     from ...model.decoder import decode
-    from ...model.decoder.sparse import FRAMES, across_frames
+    from ...model.decoder.sparse import frames_together
 
     check_frames_path(target)
     if target.exists() and source.exists() and target.samefile(source):
@@ -72,7 +73,7 @@ def command(
         )
     decoder, rule = choose_decoder(design, floating, offset)
     code = decoder.code
-    sent = encoder_for(code).transmitted if code.adapted else code.transmitted
+    sent = sent_size(code)
     llrs = read_llrs(
         source, sent if sent_bits else code.n, sent=sent if sent_bits is None else None, raw=raw
     )
@@ -84,7 +85,7 @@ def command(
     columns = encoder_for(decoder.code).information if information else slice(None)
 
     rows, failed, iterations, clipped = [], [], [], 0.0
-    size = max(_CHUNK_BITS // code.n, FRAMES if across_frames(decoder) else 1)
+    size = max(_CHUNK_BITS // code.n, frames_together(decoder))
     with progress("Decoding", total=len(llrs)) as bar:
         for start in range(0, len(llrs), size):
             decoded = decode(decoder, llrs[start : start + size], rule)

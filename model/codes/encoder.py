@@ -169,3 +169,8 @@ def encoder_for(code: Code) -> Encoder:
         As for `Encoder`.
     """
     return Encoder(code)
+
+
+def sent_size(code: Code) -> int:
+    """How many bits of a frame are sent. Only a shortened or punctured code needs its encoder."""
+    return encoder_for(code).transmitted if code.adapted else code.transmitted

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..codes import encoder_for
 from ..codes.adaptation import in_punctured_columns
+from ..codes.encoder import sent_size
 from ..design import Design
 from ..errors import InputError
 from .floating import LLR_LIMIT, Floating
 from .noise import mark_known
-from .sparse import FRAMES, across_frames, frame_decoder
+from .sparse import frame_decoder, frames_together
 
 BATCH_BITS = 2**17
 """Frames are decoded about this many bits at a time, so that working copies stay in the cache."""
@@ -87,14 +88,14 @@ def decode(design: Design, llrs: ArrayLike, floating: Floating | None = None) ->
     """
     code, window = design.code, frame_decoder(design, floating)
     given = np.atleast_2d(llrs)
-    sent = encoder_for(code).transmitted if code.adapted else code.transmitted
+    sent = sent_size(code)
     if given.ndim != 2 or given.shape[1] not in (code.n, sent):
         raise InputError(
             f"LLRs of shape {given.shape} do not fit a code of n = {code.n}: "
             f"give an array of shape (frames, {code.n})"
         )
     frames, clipped = len(given), 0
-    batch = max(BATCH_BITS // code.n, FRAMES if across_frames(design) else 1)
+    batch = max(BATCH_BITS // code.n, frames_together(design))
     results = (
         np.empty((frames, code.n), np.float32 if floating else np.int16),
         np.empty((frames, design.steps), np.int64),

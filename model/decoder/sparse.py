@@ -16,9 +16,6 @@ from .kernel import TAP, Indices, Records
 from .simd import BYTES
 from .window import Output, Window, aligned, check_rule
 
-FRAMES = BYTES
-"""Frames are best decoded in multiples of this many."""
-
 
 def across_frames(design: Design) -> bool:
     """Whether a design is decoded several frames at a time, and not a circulant at a time."""
@@ -26,6 +23,11 @@ def across_frames(design: Design) -> bool:
     fits = code.n <= limits.SPARSE_BITS and code.edge_count <= limits.SPARSE_ONES
     scattered = code.lift < 8 and code.columns > 64 and fits
     return bool(design.schedule.flooding or code.band or code.large or scattered)
+
+
+def frames_together(design: Design) -> int:
+    """Frames are best decoded in multiples of this many."""
+    return BYTES if across_frames(design) else 1
 
 
 def frame_decoder(design: Design, floating: Floating | None = None) -> "Window | SparseWindow":

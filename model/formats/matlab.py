@@ -50,9 +50,10 @@ def mat_text(data: bytes, frames: bool = False) -> str:
 def _convert(path: str, frames: bool) -> str:
     import scipy.io
 
-    side, every = max if frames else min, [each[0] for each in scipy.io.whosmat(path)]
-    listed = [each for each in scipy.io.whosmat(path) if side(each[1]) > 1 and each[2] != "char"]
+    side, variables = max if frames else min, scipy.io.whosmat(path)
+    listed = [each for each in variables if side(each[1]) > 1 and each[2] != "char"]
     if len(listed) != 1:
+        every = [each[0] for each in variables]
         raise InputError(
             f"the file holds {len(listed)} matrices among {quoted(', '.join(every))}: "
             "save one alone and outside any struct, as with save('h.mat', 'H')"

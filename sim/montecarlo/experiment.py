@@ -12,7 +12,7 @@ from ...model import Channel, Design, InputError
 from ...model.channel import KINDS
 from ...model.codes import encoder_for
 from ...model.decoder import Burst, Floating, Window, count_errors, transmit
-from ...model.decoder.sparse import FRAMES, SparseWindow, across_frames, frame_decoder
+from ...model.decoder.sparse import SparseWindow, frame_decoder, frames_together
 from ...model.errors import require_integer
 
 BATCH_BITS = 2**20
@@ -99,19 +99,15 @@ class Experiment:
     def batch_frames(self) -> int:
         """Frames that share a random stream."""
         frames = min(max(BATCH_BITS // self.design.code.n, 1), 4096)
-        return max(frames, self._together)
-
-    @property
-    def _together(self) -> int:
-        """The fewest frames that are worth decoding at once."""
-        return FRAMES if across_frames(self.design) else 1
+        return max(frames, frames_together(self.design))
 
     def task_stop(self, first: int, batches: int) -> int:
         """Where a task that starts at frame `first` should end, covering up to `batches`."""
         schedule = self.design.schedule
         updates = self.design.code.edge_count * schedule.window * schedule.iterations
         boundary = (first // self.batch_frames + batches) * self.batch_frames
-        return min(boundary, first + max(batches * TASK_UPDATES // updates, self._together))
+        frames = max(batches * TASK_UPDATES // updates, frames_together(self.design))
+        return min(boundary, first + frames)
 
     def prepare(self, channel: Channel) -> None:
         """Build the encoder and compile the kernels, and refuse what cannot be simulated."""

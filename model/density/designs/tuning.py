@@ -98,12 +98,12 @@ def tune_arithmetic(
     if not (faithful := faithful_trial(code, schedule, given, kind, compared)):
         return found
     plain = _plain(given, *free)
-    reached = faithful.threshold(found, first_guess(kind, faithful.rate), _MARGIN / 2, 0.25)
+    guess = first_guess(kind, faithful.rate)
+    reached = faithful.threshold(found, guess, _MARGIN / 2, 0.25)
     better = Channel(kind, min(reached, 20) - _MARGIN / 2)
     if reached < math.inf and not any(faithful.decodes(each, better) for each in plain):
         return found
     again = _searched(given, *free, lambda _: faithful)
-    guess = first_guess(kind, faithful.rate)
     return min(*plain, again, found, key=lambda each: faithful.threshold(each, guess, _GAIN, 0.25))
 
 
