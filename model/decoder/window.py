@@ -15,6 +15,8 @@ from .floating import LLR_LIMIT, SUM_PRODUCT_LIMIT, Floating
 from .rules import MinStar, MinSum, SumProduct
 from .simd import BYTES, TABLE_CHUNK
 
+State = tuple[NDArray[Any], ...]
+
 
 class Output(NamedTuple):
     """What some steps produced, a row for each frame."""
@@ -95,11 +97,40 @@ class Window:
         The count, shaped (frames, steps), is the wrong bits that the window held, summed over the
         step's iterations. A posterior of 0 is half wrong. The arithmetic must be the bit-true one.
         """
-        plan, length = self._plan, len(codeword) // self.position_bits
+        length = len(codeword) // self.position_bits
+        return self.watch_steps(llrs, self.truth(codeword), 0, length + self.lag, length)
+
+    def truth(self, codeword: NDArray[np.uint8]) -> NDArray[Any]:
+        """A whole codeword, in the form that `watch_steps` takes."""
+        plan = self._plan
         signs = (1 - 2 * codeword.astype(self.dtype)).reshape(-1, plan.lift)
-        truth = np.tile(signs, 1 - -plan.padded // plan.lift)[:, : plan.lift + plan.padded].ravel()
-        held = np.zeros((len(llrs), length + self.lag), np.int64)
-        return self._run(llrs, 0, length + self.lag, length, truth, held), held / 2
+        return np.tile(signs, 1 - -plan.padded // plan.lift)[:, : plan.lift + plan.padded].ravel()
+
+    def watch_steps(
+        self, llrs: NDArray[Any], truth: NDArray[Any], start: int, steps: int, length: int
+    ) -> tuple[Output, NDArray[np.float64]]:
+        """`run`, with the count of `watch`."""
+        held = np.zeros((len(llrs), steps), np.int64)
+        return self._run(llrs, start, steps, length, truth, held), held / 2
+
+    def snapshot(self) -> State:
+        """A copy of all that the decoder holds between two steps."""
+        return tuple(array.copy() for array in self._state)
+
+    def restore(self, state: State) -> None:
+        """Go on from a `snapshot` of this decoder, or of one made with the same arguments."""
+        for array, saved in zip(self._state, state, strict=True):
+            array[:] = saved
+
+    @property
+    def _state(self) -> State:
+        memory = self._memory
+        return memory.posteriors, memory.blocks.view(np.int64), memory.messages, memory.counters
+
+    @property
+    def spent(self) -> float:
+        """The iterations of its budget that the frame has used, and not yet got back."""
+        return int(self._memory.counters[kernel.SPENT]) / kernel.WHOLE
 
     def run(self, llrs: NDArray[Any], start: int, steps: int, length: int) -> Output:
         """Run `steps` steps from `start` on, in a frame of `length` positions."""
