@@ -2,9 +2,12 @@
 
 A block is the Z posteriors of one block column at one position. It stays in the rotation of the
 circulant that wrote it last, and is followed by a copy of its start, so that any rotation can be
-read with plain vector loads. Each block has two buffers: a layer reads one and writes the other,
-which is how all its checks see the posteriors from before the layer. Lanes past Z hold rubbish
-that is never looked at.
+read with plain vector loads. A layer writes into spare buffers, which is how all its checks see the
+posteriors from before the layer. It then swaps them for those that it read, so the next writes go
+to memory that is still in the cache. Lanes past Z hold rubbish that is never looked at.
+
+The messages of a check position lie in the order of their use: a vector for each circulant, then
+the same for the next vector of checks.
 """
 
 from typing import Any, NamedTuple
@@ -24,6 +27,7 @@ from .simd import (
     kernel,
     lanes,
     load,
+    rolled,
     signed_like,
     store,
     unsigned,
@@ -38,14 +42,18 @@ def record(*fields: str, kind: type = np.int64) -> np.dtype[Any]:
     return np.dtype([(field, kind) for field in fields], align=True)
 
 
-EDGE = record("messages", "column", "delay", "shift")
-"""A circulant, with where its messages start among those of a position."""
+EDGE = record("messages", "block", "delay", "shift")
+"""A circulant. Its messages and its block are counted from the first of its check position."""
 LAYER = record("start", "others", "stop", "opens_row")
 """A layer's range of edges, the updated ones first, and whether it is its block row's first."""
-BLOCK = record("home", "spare", "rotation")
-"""Where a block's two buffers start. Element i at home is its bit (i + rotation) mod Z."""
-TAP = record("source", "turn", "messages", "target", "block", "shift")
-"""Where a circulant at one position is read and written."""
+BLOCK = record("home", "rotation")
+"""Where a block's buffer starts. Element i there is its bit (i + rotation) mod Z."""
+TAP = record("source", "wrapped", "wrap", "messages", "target", "block", "shift", "label")
+"""Where a circulant at one position is read and written.
+
+Check i reads at `source` + i, or from check `wrap` on at `wrapped` + i. It writes at `target` + i,
+a spare buffer that the tap owns. The bytes of `label` tell it from the other taps of its check.
+"""
 
 # Entries of `Memory.counters`.
 SPENT, UPDATES = range(2)
@@ -83,39 +91,42 @@ class Memory(NamedTuple):
     messages: NDArray[Any]
     counters: Indices
     taps: Records
-    """Scratch: the edges of a layer over the window."""
+    """The edges of the layer at work. Only their targets outlast it."""
     inputs: NDArray[Any]
     """Scratch: up to three vectors for each edge of a check."""
+    stride: int = 1
+    """Vectors of messages from one vector of a circulant to its next."""
 
 
 @inlined
 def _connect(
-    plan: Plan, memory: Memory, layer: Any, position: int, length: int, base: int
-) -> tuple[int, int]:
-    """Fill `taps` from `base` on with the edges that a layer has at a check position.
+    plan: Plan, memory: Memory, start: int, stop: int, position: int, length: int, count: int
+) -> int:
+    """Add those of a range of edges that exist at a check position to the first `count` taps.
 
-    Returns where the updated ones end, and where they all end.
+    Returns the new count.
     """
-    slot = position % plan.variable_slots
+    first_block = position % plan.variable_slots * plan.columns
     messages = position % plan.check_slots * plan.circulants * plan.padded
-    others = stop = base
-    for index in range(layer.start, layer.stop):
+    for index in range(start, stop):
+        rolled()
         edge = plan.edges[unsigned(index)]
         if unsigned(position - edge.delay) < unsigned(length):
-            place = slot - edge.delay + (plan.variable_slots if slot < edge.delay else 0)
-            place = place * plan.columns + edge.column
-            block, tap = memory.blocks[unsigned(place)], memory.taps[unsigned(stop)]
-            turn = edge.shift - block.rotation
-            tap.source, tap.turn = block.home, turn + plan.lift if turn < 0 else turn
-            tap.messages, tap.target = messages + edge.messages, block.spare
-            tap.block, tap.shift = place, edge.shift
-            stop += 1
-            others += index < layer.others
-    return others, stop
+            place, shift = first_block + edge.block, edge.shift
+            place += len(memory.blocks) if place < 0 else 0
+            block, tap = memory.blocks[unsigned(place)], memory.taps[unsigned(count)]
+            wrap = block.rotation - shift
+            wrap += plan.lift if wrap <= 0 else 0
+            wrapped = block.home - wrap
+            tap.source, tap.wrapped, tap.wrap = wrapped + plan.lift, wrapped, wrap
+            tap.messages, tap.block, tap.shift = messages + edge.messages, place, shift
+            count += 1
+    return count
 
 
 def _send(memory: Memory, tap: Any, check: int, value: Vector, message: Vector) -> None:
-    store(memory.messages, tap.messages + check, message)
+    rolled()
+    store(memory.messages, tap.messages + check * memory.stride, message)
     store(memory.posteriors, tap.target + check, value + message)
 
 
@@ -123,27 +134,56 @@ dispatch(send, {Memory: _send})
 
 
 @inlined
+def _failing(plan: Plan, memory: Memory, base: int, stop: int, enough: int) -> int:
+    """How many checks on these taps are unsatisfied. The count may end once it is `enough`."""
+    count = check = 0
+    while check < plan.lift and count < enough:
+        parity = filled(memory.inputs, 0)
+        for index in range(base, stop):
+            rolled()
+            tap = memory.taps[unsigned(index)]
+            parity = parity ^ read(memory.posteriors, tap, check, plan.lift)
+        count += count_negative(parity, plan.lift - check)
+        check += lanes(parity)
+    return count
+
+
+@inlined
+def _commit(plan: Plan, memory: Memory, stop: int) -> None:
+    """Let the taps up to `stop` swap the buffers that they wrote for those of their blocks."""
+    for index in range(stop):
+        rolled()
+        tap = memory.taps[unsigned(index)]
+        block, written = memory.blocks[unsigned(tap.block)], tap.target
+        tap.target, block.home, block.rotation = block.home, written, tap.shift
+        store(memory.posteriors, written + plan.lift, load(memory.posteriors, written))
+    memory.counters[UPDATES] += stop * plan.lift
+
+
+@inlined
 def _iterate(rule: Any, plan: Plan, memory: Memory, oldest: int, newest: int, length: int) -> bool:
     """Run one iteration. Returns whether a check of the guarded positions was unsatisfied."""
-    unsatisfied = 0
+    troubled, end = False, min(newest + 1, length + plan.width - 1)
     for layer in plan.layers:
         base = 0
-        for position in range(max(oldest, 0), min(newest + 1, length + plan.width - 1)):
-            others, stop = _connect(plan, memory, layer, position, length, base)
+        for position in range(max(oldest, 0), end):
+            stop = others = _connect(
+                plan, memory, layer.start, layer.others, position, length, base
+            )
+            if layer.others < layer.stop:
+                stop = _connect(plan, memory, layer.others, layer.stop, position, length, others)
+            if position < oldest + plan.guard and not troubled:
+                troubled = _failing(plan, memory, base, stop, 1) > 0
             check = 0
             while check < plan.lift:
-                parity = update(rule, plan, memory, check, base, others, stop)
-                if position < oldest + plan.guard:
-                    unsatisfied += count_negative(parity, plan.lift - check)
-                check += lanes(parity)
+                update(rule, plan, memory, check, base, others, stop)
+                check += lanes(memory.inputs)
             base = others
-        for index in range(base):
-            tap = memory.taps[unsigned(index)]
-            block = memory.blocks[unsigned(tap.block)]
-            block.home, block.spare, block.rotation = tap.target, tap.source, tap.shift
-            store(memory.posteriors, block.home + plan.lift, load(memory.posteriors, block.home))
-        memory.counters[UPDATES] += base * plan.lift
-    return unsatisfied > 0
+            # Only through edges that it does not update can a layer meet a block again.
+            if layer.others == layer.stop or position == end - 1:
+                _commit(plan, memory, base)
+                base = 0
+    return troubled
 
 
 @inlined
@@ -165,15 +205,8 @@ def _syndrome_weight(plan: Plan, memory: Memory, position: int, length: int) -> 
     weight = 0
     for layer in plan.layers:
         if layer.opens_row:
-            stop = _connect(plan, memory, layer, position, length, 0)[1]
-            check = 0
-            while check < plan.lift:
-                parity = filled(memory.inputs, 0)
-                for index in range(stop):
-                    tap = memory.taps[unsigned(index)]
-                    parity = parity ^ read(memory.posteriors, tap, check, plan.lift)
-                weight += count_negative(parity, plan.lift - check)
-                check += lanes(parity)
+            stop = _connect(plan, memory, layer.start, layer.stop, position, length, 0)
+            weight += _failing(plan, memory, 0, stop, plan.lift)
     return weight
 
 

@@ -16,6 +16,8 @@ from ..design import Design, require_design
 from ..errors import InputError, require_integer, require_type
 from ..system.jit import compiled
 from .floating import LLR_LIMIT
+from .pcg import Source, catch_up, leading_bits, source_of, uniform
+from .simd import rarely
 
 _CELL_BITS = 13
 _LEFT_OVER = -128
@@ -159,18 +161,25 @@ def sampler_for(channel: Channel, arithmetic: Arithmetic, rate: float) -> Sample
     return Sampler(cells, values[order], np.cumsum(remainders[order]))
 
 
-@compiled
 def draw(
     sampler: Sampler, bits: NDArray[np.uint8], rng: np.random.Generator, llrs: NDArray[np.int8]
 ) -> None:
     """Fill `llrs`, which is `bits` rounded up to a multiple of 4 long."""
+    catch_up(rng, _draw(sampler, bits, source_of(rng), llrs))
+
+
+@compiled
+def _draw(
+    sampler: Sampler, bits: NDArray[np.uint8], source: Source, llrs: NDArray[np.int8]
+) -> Source:
     cells, rare_values, rare_bounds = sampler
     for group in range(len(llrs) // 4):
-        word = int(rng.random() * (1 << 4 * _CELL_BITS))
+        word, source = leading_bits(source, 4 * _CELL_BITS)
         for part in range(4):
             value = cells[(word >> part * _CELL_BITS) & ((1 << _CELL_BITS) - 1)]
-            if value == _LEFT_OVER:
-                level, place = rng.random() * rare_bounds[-1], len(rare_bounds) - 1
+            if rarely(value == _LEFT_OVER):
+                share, source = uniform(source)
+                level, place = share * rare_bounds[-1], len(rare_bounds) - 1
                 while place > 0 and level < rare_bounds[place - 1]:
                     place -= 1
                 value = rare_values[place]
@@ -178,3 +187,4 @@ def draw(
     # Channel and quantizer are symmetric, so a 1 only mirrors what a 0 would give.
     for index in range(len(bits)):
         llrs[index] = -llrs[index] if bits[index] else llrs[index]
+    return source

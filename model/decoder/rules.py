@@ -14,6 +14,7 @@ from .simd import (
     dispatch,
     exp_minus,
     filled,
+    from_sixteen,
     greater,
     inlined,
     lanes,
@@ -22,11 +23,15 @@ from .simd import (
     looked_up,
     magnitude,
     minus_log,
-    saturating_sum,
+    prefetch,
+    repeated,
+    rolled,
     signed_like,
     sixteenths,
     store,
     unsigned,
+    unsigned_lesser,
+    unsigned_sum,
     where_equal,
     where_greater,
 )
@@ -49,6 +54,10 @@ class MinStar(NamedTuple):
     sizes: NDArray[np.int8]
 
 
+class ShortMinStar(MinStar):
+    """A `MinStar` with one `TABLE_CHUNK` of weights, which spares each edge a loop over them."""
+
+
 class SumProduct(NamedTuple):
     """A message is 2 atanh(the product of tanh(input / 2) over the other inputs), up to `clip`."""
 
@@ -56,10 +65,14 @@ class SumProduct(NamedTuple):
 
 
 @inlined
+def _place(tap: Any, check: int) -> int:
+    return int((tap.wrapped if check >= tap.wrap else tap.source) + check)
+
+
+@inlined
 def read(posteriors: NDArray[Any], tap: Any, check: int, lift: int) -> Vector:
     """The posteriors on one edge of the checks from `check` on."""
-    index = tap.turn + check
-    return load(posteriors, tap.source + (index - lift if index >= lift else index))
+    return load(posteriors, _place(tap, check))
 
 
 def update(
@@ -77,9 +90,12 @@ def send(memory: Any, tap: Any, check: int, value: Vector, message: Vector) -> N
 @inlined
 def _extrinsic(plan: Any, memory: Any, check: int, index: int, place: int) -> tuple[Vector, Vector]:
     """A tap's posteriors, and those less their messages, which `inputs` keeps at `place`."""
+    rolled()
     tap = memory.taps[unsigned(index)]
     posterior = read(memory.posteriors, tap, check, plan.lift)
-    value = posterior - load(memory.messages, tap.messages + check)
+    # The processor cannot follow a stream for each tap by itself.
+    prefetch(memory.posteriors, _place(tap, check) + 2 * lanes(posterior))
+    value = posterior - load(memory.messages, tap.messages + check * memory.stride)
     store(memory.inputs, place * lanes(memory.inputs), value)
     return posterior, value
 
@@ -100,34 +116,55 @@ def _min_sum(
     if rule.numerator != 16:
         numerator = filled(zero, rule.numerator)
         usual, special = sixteenths(usual, numerator), sixteenths(special, numerator)
+    usual, special = signed_like(usual, signs), signed_like(special, signs)
     for index in range(base, others):
         tap = memory.taps[unsigned(index)]
         value = load(inputs, (index - base) * lanes(inputs))
-        message = signed_like(where_equal(magnitude(value), first, special, usual), signs ^ value)
+        message = signed_like(where_equal(magnitude(value), first, special, usual), value)
         send(memory, tap, check, value, message)
     return parity
+
+
+def _weight(rule: Any, size: Vector) -> Vector:
+    raise NotImplementedError("only compiled code calls this, and gets one of those below")
+
+
+dispatch(
+    _weight,
+    {
+        MinStar: lambda rule, size: looked_up(rule.weights, size),
+        ShortMinStar: lambda rule, size: from_sixteen(size, rule.weights, 0),
+    },
+)
+
+
+@inlined
+def _label(memory: Any, index: int) -> Vector:
+    return repeated(memory.inputs, memory.taps[unsigned(index)].label)
 
 
 def _min_star(
     rule: Any, plan: Any, memory: Any, check: int, base: int, others: int, stop: int
 ) -> Vector:
     inputs = memory.inputs
-    parity = signs = heaviest = rest = weakest = filled(inputs, 0)
+    parity = signs = heaviest = total = filled(inputs, 0)
     clip, saturation = filled(inputs, rule.clip), filled(inputs, rule.saturation)
+    weakest = _label(memory, base)
     for index in range(base, stop):
         posterior, value = _extrinsic(plan, memory, check, index, index - base)
         parity, signs = parity ^ posterior, signs ^ value
-        weight = looked_up(rule.weights, lesser(magnitude(value), clip))
-        weakest = where_greater(weight, heaviest, filled(inputs, index - base), weakest)
-        heaviest, rest = greater(heaviest, weight), saturating_sum(rest, lesser(heaviest, weight))
-    usual = looked_up(rule.sizes, lesser(saturating_sum(rest, heaviest), saturation))
-    special = looked_up(rule.sizes, lesser(rest, saturation))
+        weight = _weight(rule, lesser(magnitude(value), clip))
+        weakest = where_greater(weight, heaviest, _label(memory, index), weakest)
+        heaviest, total = greater(heaviest, weight), unsigned_sum(total, weight)
+    # A total that has stopped at 255 is still past `saturation` without its heaviest weight.
+    usual = looked_up(rule.sizes, unsigned_lesser(total, saturation))
+    special = looked_up(rule.sizes, unsigned_lesser(total - heaviest, saturation))
+    usual, special = signed_like(usual, signs), signed_like(special, signs)
     for index in range(base, others):
         tap = memory.taps[unsigned(index)]
         value = load(inputs, (index - base) * lanes(inputs))
-        size = where_equal(filled(inputs, index - base), weakest, special, usual)
-        message = signed_like(size, signs ^ value)
-        send(memory, tap, check, value, message)
+        message = where_equal(_label(memory, index), weakest, special, usual)
+        send(memory, tap, check, value, signed_like(message, value))
     return parity
 
 
@@ -160,4 +197,7 @@ def _sum_product(
     return parity
 
 
-dispatch(update, {MinSum: _min_sum, MinStar: _min_star, SumProduct: _sum_product})
+dispatch(
+    update,
+    {MinSum: _min_sum, MinStar: _min_star, ShortMinStar: _min_star, SumProduct: _sum_product},
+)

@@ -147,6 +147,19 @@ def store(context: Any, builder: Any, kinds: Any, array: Any, index: Any, vector
 
 
 @_statement
+def prefetch(context: Any, builder: Any, kinds: Any, array: Any, index: Any) -> None:
+    """Start to bring flat `index` into the cache. It may lie outside the array."""
+    address, word = (
+        _address(context, builder, kinds[0], array, index, ir.IntType(8)),
+        ir.IntType(32),
+    )
+    signature = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+    function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
+    reading, nearest_cache, data = word(0), word(3), word(1)
+    builder.call(function, [address, reading, nearest_cache, data])
+
+
+@_statement
 def copy(context: Any, builder: Any, kinds: Any, *arguments: Any) -> None:
     """`copy(target, index, source, index, count)` moves elements between arrays of one type."""
     byte = ir.IntType(8)
@@ -193,6 +206,45 @@ def saturating_sum(_: Any, builder: Any, kinds: Any, left: Any, right: Any) -> A
     return _call(builder, name, left, right)
 
 
+@_like_first
+def unsigned_sum(_: Any, builder: Any, kinds: Any, left: Any, right: Any) -> Any:
+    """`saturating_sum` of lanes that are taken to have no sign."""
+    name = f"llvm.uadd.sat.v{kinds[0].lanes}i{kinds[0].dtype.bitwidth}"
+    return _call(builder, name, left, right)
+
+
+@_like_first
+def unsigned_lesser(_: Any, builder: Any, kinds: Any, left: Any, right: Any) -> Any:
+    """`lesser` of lanes that are taken to have no sign."""
+    return builder.select(builder.icmp_unsigned("<", left, right), left, right)
+
+
+@_like_array
+def repeated(_: Any, builder: Any, kinds: Any, example: Any, word: Any) -> Any:
+    """A vector of the low 4 bytes of `word`. From memory, that is only a load."""
+    words = _broadcast(builder, builder.trunc(word, ir.IntType(32)), BYTES // 4)
+    return builder.bitcast(words, VectorType(kinds[0].dtype).llvm)
+
+
+def rarely(condition: bool) -> bool:
+    """The condition, with a hint to keep the code that it guards out of the usual path."""
+    return condition
+
+
+@_like_first
+def _expect_false(_: Any, builder: Any, kinds: Any, condition: Any) -> Any:
+    return _call(builder, "llvm.expect.i1", condition, condition.type(0))
+
+
+overload(rarely, inline="always", strict=False)(lambda _: lambda value: _expect_false(value))
+
+
+@_statement
+def rolled(_: Any, builder: Any, kinds: Any) -> None:
+    """Keep LLVM from unrolling the loop that calls this, which only slows one of a few turns."""
+    builder.asm(ir.FunctionType(ir.VoidType(), []), "", "", [], side_effect=True)
+
+
 def _call(builder: Any, name: str, *vectors: Any) -> Any:
     signature = ir.FunctionType(vectors[0].type, [vector.type for vector in vectors])
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), vectors)
@@ -203,38 +255,42 @@ def _pick(builder: Any, left: Any, right: Any, places: Any) -> Any:
     return builder.shuffle_vector(left, right, ir.VectorType(ir.IntType(32), len(places))(places))
 
 
+def _has(context: Any, feature: str) -> bool:
+    return f"+{feature}" in context.codegen().magic_tuple()[2].split(",")
+
+
+def _in_pieces(builder: Any, name: str, width: int, *vectors: Any) -> Any:
+    """Apply an instruction that takes `width` lanes at a time."""
+    found = [
+        _call(builder, name, *(_pick(builder, v, v, range(start, start + width)) for v in vectors))
+        for start in range(0, vectors[0].type.count, width)
+    ]
+    while len(found) > 1:
+        both = range(2 * found[0].type.count)
+        found = [_pick(builder, a, b, both) for a, b in zip(found[::2], found[1::2], strict=True)]
+    return found[0]
+
+
 _BYTE_SHUFFLES = (
-    ("+avx512bw", "llvm.x86.avx512.pshuf.b.512", 64),
-    ("+avx2", "llvm.x86.avx2.pshuf.b", 32),
-    ("+ssse3", "llvm.x86.ssse3.pshuf.b.128", 16),
+    ("avx512bw", "llvm.x86.avx512.pshuf.b.512", 64),
+    ("avx2", "llvm.x86.avx2.pshuf.b", 32),
+    ("ssse3", "llvm.x86.ssse3.pshuf.b.128", 16),
 )
 """A processor feature, its instruction that looks bytes up in a table of 16, and its lanes."""
 
 
 @_like_first
-def _from_sixteen(context: Any, builder: Any, kinds: Any, places: Any, table: Any, at: Any) -> Any:
+def from_sixteen(context: Any, builder: Any, kinds: Any, places: Any, table: Any, at: Any) -> Any:
     """`table[at + place mod 16]` for each lane from 0 to 127. The table is of int8."""
     count, byte = kinds[0].lanes, ir.IntType(8)
     address = _address(context, builder, kinds[1], table, at, ir.VectorType(byte, TABLE_CHUNK))
-    entries, places = (
-        builder.load(address, align=1),
-        builder.trunc(places, ir.VectorType(byte, count)),
-    )
-    features = context.codegen().magic_tuple()[2].split(",")
+    entries = builder.load(address, align=1)
+    places = builder.trunc(places, ir.VectorType(byte, count))
     # LLVM has no portable instruction for this, and looks the lanes up one by one if left alone.
     for feature, name, width in _BYTE_SHUFFLES:
-        if feature in features and width <= count:
-            entries = _pick(builder, entries, entries, (i % TABLE_CHUNK for i in range(width)))
-            pieces = (
-                _pick(builder, places, places, range(i, i + width)) for i in range(0, count, width)
-            )
-            found = [_call(builder, name, entries, piece) for piece in pieces]
-            while len(found) > 1:
-                both = range(2 * found[0].type.count)
-                found = [
-                    _pick(builder, a, b, both) for a, b in zip(found[::2], found[1::2], strict=True)
-                ]
-            return builder.zext(found[0], kinds[0].llvm)
+        if _has(context, feature) and width <= count:
+            entries = _pick(builder, entries, entries, (i % TABLE_CHUNK for i in range(count)))
+            return builder.zext(_in_pieces(builder, name, width, entries, places), kinds[0].llvm)
     result = places
     for lane in map(ir.IntType(32), range(count)):
         place = builder.and_(builder.extract_element(places, lane), byte(TABLE_CHUNK - 1))
@@ -245,17 +301,25 @@ def _from_sixteen(context: Any, builder: Any, kinds: Any, places: Any, table: An
 @inlined
 def looked_up(table: Any, places: Vector) -> Vector:
     """`table[place]` for lanes from 0 to 127. The table is of int8, in whole `TABLE_CHUNK`s."""
-    found = _from_sixteen(places, table, 0)
+    found = from_sixteen(places, table, 0)
     for start in range(TABLE_CHUNK, len(table), TABLE_CHUNK):
+        rolled()
         before = filled(places, start - 1)
-        found = where_greater(places, before, _from_sixteen(places, table, start), found)
+        found = where_greater(places, before, from_sixteen(places, table, start), found)
     return found
 
 
 @_like_first
-def signed_like(_: Any, builder: Any, kinds: Any, vector: Any, signs: Any) -> Any:
+def signed_like(context: Any, builder: Any, kinds: Any, vector: Any, signs: Any) -> Any:
     """`vector`, negated in the lanes where `signs` has its sign bit set."""
-    return _signed_like(builder, kinds[0], vector, signs)
+    kind = kinds[0]
+    if kind.real or not _has(context, "avx2") or _has(context, "avx512bw"):
+        return _signed_like(builder, kind, vector, signs)
+    # Without mask registers, LLVM may take the signs apart lane by lane to get them past a loop.
+    # This instruction gives 0 where its second operand is 0, hence the 1.
+    name = "llvm.x86.avx2.psign." + ("b" if kind.dtype.bitwidth == 8 else "w")
+    signs = builder.or_(signs, kind.llvm([1] * kind.lanes))
+    return _in_pieces(builder, name, 256 // kind.dtype.bitwidth, vector, signs)
 
 
 @_like_first

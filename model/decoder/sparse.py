@@ -13,9 +13,9 @@ from ..design import Design
 from ..kinds import BandedMatrix
 from . import sparse_kernel
 from .floating import Floating
-from .kernel import TAP, Indices, Records
+from .kernel import Indices, Records
 from .simd import BYTES
-from .window import Output, Window, aligned, check_rule, pacing
+from .window import Output, Window, aligned, blank_taps, check_rule, pacing
 
 
 def across_frames(design: Design) -> bool:
@@ -66,7 +66,7 @@ class SparseWindow:
             posteriors=posteriors,
             pending=aligned(code.n * lanes, self.dtype) if self._plan.deferred else posteriors,
             messages=aligned(code.edge_count * lanes, self.dtype),
-            taps=np.zeros(limits.DEGREE, TAP),
+            taps=blank_taps(limits.DEGREE),
             inputs=aligned(3 * limits.DEGREE * lanes, self.dtype),
             active=aligned(lanes, self.dtype),
             spent=np.zeros(lanes, np.int64),

@@ -70,6 +70,7 @@ class Memory(NamedTuple):
     spent: Indices
     plain: bool
     """Whether all frames always iterate, and `pending` is `posteriors`."""
+    stride: int = 1
 
 
 def _send(memory: Memory, tap: Any, check: int, value: Vector, message: Vector) -> None:
@@ -97,7 +98,7 @@ def _bit(plan: Plan, memory: Memory, link: Any, check: int) -> int:
 @inlined
 def _tap(plan: Plan, memory: Memory, link: Any, check: int, place: int) -> None:
     tap = memory.taps[unsigned(place)]
-    tap.source = _bit(plan, memory, link, check)
+    tap.source = tap.wrapped = _bit(plan, memory, link, check)
     tap.messages = (link.messages + check) * lanes(memory.inputs)
 
 

@@ -12,7 +12,7 @@ from ..errors import InputError, require_type
 from ..schedule import Schedule
 from . import kernel
 from .floating import LLR_LIMIT, SUM_PRODUCT_LIMIT, Floating
-from .rules import MinStar, MinSum, SumProduct
+from .rules import MinStar, MinSum, ShortMinStar, SumProduct
 from .simd import BYTES, TABLE_CHUNK
 
 State = tuple[NDArray[Any], ...]
@@ -46,7 +46,10 @@ class Window:
         lanes = BYTES // self.dtype.itemsize
         self._plan = plan = _plan(design, lanes, longest)
         blocks = plan.variable_slots * plan.columns
-        posteriors = 2 * blocks * (plan.padded + lanes)
+        spares = _spares(plan)
+        # An odd number of cache lines apart, buffers spread over all the sets of the cache.
+        pitch = (plan.padded // lanes + 1 | 1) * lanes
+        posteriors = (blocks + spares) * pitch
         messages = plan.check_slots * plan.circulants * plan.padded
         size = (posteriors + messages) * self.dtype.itemsize
         if size > limits.DECODER_BYTES:
@@ -54,17 +57,17 @@ class Window:
                 f"window {plan.window} at lift {plan.lift} needs {size / 2**30:.1f} GiB to decode, "
                 f"over the limit of {limits.DECODER_BYTES >> 30} GiB: lower the window or the lift"
             )
-        buffers = np.zeros(blocks, kernel.BLOCK)
-        buffers["home"], buffers["spare"] = (np.arange(2 * blocks) * (plan.padded + lanes)).reshape(
-            2, -1
-        )
+        buffers, taps = np.zeros(blocks, kernel.BLOCK), blank_taps(spares + limits.DEGREE)
+        buffers["home"] = np.arange(blocks) * pitch
+        taps["target"][:spares] = np.arange(blocks, blocks + spares) * pitch
         self._memory = kernel.Memory(
             posteriors=aligned(posteriors, self.dtype),
             blocks=buffers,
             messages=aligned(messages, self.dtype),
             counters=np.zeros(2, np.int64),
-            taps=np.zeros(plan.window * limits.DEGREE, kernel.TAP),
+            taps=taps,
             inputs=aligned(3 * limits.DEGREE * lanes, self.dtype),
+            stride=plan.circulants,
         )
         self.position_bits = plan.columns * plan.lift
         self.lag = plan.window + plan.width - 2
@@ -125,7 +128,8 @@ class Window:
     @property
     def _state(self) -> State:
         memory = self._memory
-        return memory.posteriors, memory.blocks.view(np.int64), memory.messages, memory.counters
+        buffers = memory.blocks.view(np.int64), memory.taps["target"]
+        return memory.posteriors, *buffers, memory.messages, memory.counters
 
     @property
     def spent(self) -> float:
@@ -169,7 +173,9 @@ def check_rule(design: Design, floating: Floating | None) -> tuple[Any, np.dtype
             clip, saturation = arithmetic.clip, arithmetic.saturation
             sizes = [arithmetic.size_for(total) for total in range(saturation + 1)]
             tables = _table(arithmetic.weights[: clip + 1]), _table(sizes)
-            return MinStar(clip, saturation, *tables), dtype
+            return (ShortMinStar if clip < TABLE_CHUNK else MinStar)(
+                clip, saturation, *tables
+            ), dtype
         numbers = (arithmetic.clip, arithmetic.offset, arithmetic.numerator)
         return MinSum(*map(int, numbers)), dtype
     require_type("floating", floating, Floating, "a rule such as Floating('sum-product')")
@@ -193,7 +199,9 @@ def _plan(design: Design, lanes: int, longest: int | None) -> kernel.Plan:
         order = [*layer.updated, *layer.others]
         if design.arithmetic.rule == "min-star":  # Of equal inputs, it takes the first as weakest.
             order.sort(key=lambda i: (i in layer.others, code.places[code.edges[i].column]))
-        edges += [(index * padded, *code.edges[index][1:]) for index in order]
+        for index in order:
+            _, column, delay, shift = code.edges[index]
+            edges.append((index * lanes, column - delay * code.columns, delay, shift))
         layers.append((start, start + len(layer.updated), len(edges), layer.row != row))
         row = layer.row
     # A position stays for w - 1 steps after it is final, until its last syndrome is counted.
@@ -213,6 +221,12 @@ def _plan(design: Design, lanes: int, longest: int | None) -> kernel.Plan:
     )
 
 
+def _spares(plan: kernel.Plan) -> int:
+    """The most blocks that a layer writes before it commits them."""
+    start, others, stop = (plan.layers[field] for field in ("start", "others", "stop"))
+    return int(((others - start) * np.where(others < stop, plan.check_slots, 1)).max())
+
+
 def pacing(schedule: Schedule) -> dict[str, int]:
     """The schedule's part of either kernel's plan. Any type but int would compile it anew."""
     return {
@@ -223,6 +237,13 @@ def pacing(schedule: Schedule) -> dict[str, int]:
         "cleanup": int(schedule.cleanup),
         "refill": schedule.refill_units,
     }
+
+
+def blank_taps(count: int) -> kernel.Records:
+    """Taps with their labels, of which no check can have the same twice."""
+    taps = np.zeros(count, kernel.TAP)
+    taps["label"] = np.arange(count) % limits.DEGREE * 0x01010101
+    return taps
 
 
 def aligned(count: int, dtype: DTypeLike) -> NDArray[Any]:

@@ -7,7 +7,7 @@ from scipy import stats
 from scwave.model import Channel, InputError, make_design
 from scwave.model.codes import encoder_for
 from scwave.model.decoder import Burst, code_rate, transmit
-from scwave.model.decoder.noise import draw, sampler_for
+from scwave.model.decoder.noise import _draw, draw, sampler_for
 
 SMALL = make_design("small")
 
@@ -47,7 +47,7 @@ def test_neighbouring_llrs_are_independent():
 def drawn(sampler, *uniforms):
     """The LLR that the sampler makes of these random numbers."""
     llrs = np.zeros(4, np.int8)
-    draw.py_func(sampler, [0], SimpleNamespace(random=iter(uniforms).__next__), llrs)
+    _draw.py_func(sampler, [0], SimpleNamespace(random=iter(uniforms).__next__), llrs)
     return int(llrs[0])
 
 
@@ -68,6 +68,19 @@ def test_every_level_has_its_exact_probability_however_small(ebn0):
         shares[value + 15], start = high - start, high
     np.testing.assert_allclose((cells[113:144] + cells[0] * shares) / 8192, masses, rtol=1e-6)
     assert masses.min() < (1e-6 if ebn0 > 10 else 1e-5)
+
+
+@pytest.mark.parametrize("kind", [np.random.PCG64, np.random.PCG64DXSM])
+def test_compiled_draws_take_the_numbers_of_the_generator_and_no_more(kind):
+    sampler = sampler_for(Channel("awgn", 1.3), SMALL.arithmetic, code_rate(SMALL))
+    bits = np.random.default_rng(0).integers(2, size=20_000, dtype=np.uint8)
+    results = []
+    for function in (draw, _draw.py_func):
+        rng, llrs = np.random.Generator(kind(1)), np.empty(len(bits), np.int8)
+        rng.integers(9, dtype=np.uint32)  # This leaves half a word waiting in the generator.
+        function(sampler, bits, rng, llrs)
+        results.append((llrs.tolist(), rng.bit_generator.state))
+    assert results[0] == results[1]
 
 
 def test_real_noise_follows_the_gaussian_into_both_tails():
