@@ -2,12 +2,12 @@
 
 A block is the Z posteriors of one block column at one position. It stays in the rotation of the
 circulant that wrote it last, and is followed by a copy of its start, so that any rotation can be
-read with plain vector loads. A layer writes into spare buffers, which is how all its checks see the
-posteriors from before the layer. It then swaps them for those that it read, so the next writes go
-to memory that is still in the cache. Lanes past Z hold rubbish that is never looked at.
+read with plain vector loads. A layer writes each block into a spare buffer, and the buffer that it
+read becomes a spare: the next writes thus go to memory that is still in the cache. Lanes past Z
+hold rubbish that is never looked at.
 
-The messages of a check position lie in the order of their use: a vector for each circulant, then
-the same for the next vector of checks.
+Messages lie in the order of their use: a vector for each circulant of a block row, then the same
+for the row's next vector of checks.
 """
 
 from typing import Any, NamedTuple
@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from ..schedule import REFILL_BITS
 from .rules import read, send, update
 from .simd import (
+    BYTES,
     Vector,
     copy,
     count_negative,
@@ -37,9 +38,12 @@ Indices = NDArray[np.int64]
 Records = NDArray[Any]
 
 
-def record(*fields: str, kind: type = np.int64) -> np.dtype[Any]:
-    """A record of integers."""
-    return np.dtype([(field, kind) for field in fields], align=True)
+def record(*fields: str, kind: type = np.int64, size: int = 0) -> np.dtype[Any]:
+    """A record of integers, padded to `size` bytes."""
+    size = max(size, len(fields) * np.dtype(kind).itemsize)
+    return np.dtype(
+        {"names": fields, "formats": [kind] * len(fields), "itemsize": size}, align=True
+    )
 
 
 EDGE = record("messages", "block", "delay", "shift")
@@ -48,11 +52,12 @@ LAYER = record("start", "others", "stop", "opens_row")
 """A layer's range of edges, the updated ones first, and whether it is its block row's first."""
 BLOCK = record("home", "rotation")
 """Where a block's buffer starts. Element i there is its bit (i + rotation) mod Z."""
-TAP = record("source", "wrapped", "wrap", "messages", "target", "block", "shift", "label")
+TAP = record("source", "wrap", "messages", "target", "spare", "label", size=BYTES)
 """Where a circulant at one position is read and written.
 
-Check i reads at `source` + i, or from check `wrap` on at `wrapped` + i. It writes at `target` + i,
-a spare buffer that the tap owns. The bytes of `label` tell it from the other taps of its check.
+Check i reads at `source` + i, less Z from check `wrap` on, and writes at `target` + i. The bytes of
+`label` tell the tap from the others of its check. A tap is as long as a vector, so one register
+can walk through both `taps` and `inputs`.
 """
 
 # Entries of `Memory.counters`.
@@ -91,43 +96,56 @@ class Memory(NamedTuple):
     messages: NDArray[Any]
     counters: Indices
     taps: Records
-    """The edges of the layer at work. Only their targets outlast it."""
+    """The edges of the layer at work. Only their spare buffers outlast it."""
     inputs: NDArray[Any]
     """Scratch: up to three vectors for each edge of a check."""
-    stride: int = 1
-    """Vectors of messages from one vector of a circulant to its next."""
+    earlier: Records = np.empty(0, BLOCK)
+    """Scratch: `blocks` as they were before the layer, for the edges that it only reads."""
+    lift: int = 0
 
 
 @inlined
 def _connect(
-    plan: Plan, memory: Memory, start: int, stop: int, position: int, length: int, count: int
+    plan: Plan,
+    blocks: Records,
+    taps: Records,
+    count: int,
+    edges: range,
+    position: int,
+    length: int,
+    writes: bool,
 ) -> int:
-    """Add those of a range of edges that exist at a check position to the first `count` taps.
+    """Add those of `edges` that exist at a check position to the first `count` taps.
 
-    Returns the new count.
+    Returns the new count. A tap that `writes` trades its spare buffer for that of its block.
     """
     first_block = position % plan.variable_slots * plan.columns
-    messages = position % plan.check_slots * plan.circulants * plan.padded
-    for index in range(start, stop):
+    for index in edges:
         rolled()
         edge = plan.edges[unsigned(index)]
         if unsigned(position - edge.delay) < unsigned(length):
-            place, shift = first_block + edge.block, edge.shift
-            place += len(memory.blocks) if place < 0 else 0
-            block, tap = memory.blocks[unsigned(place)], memory.taps[unsigned(count)]
-            wrap = block.rotation - shift
-            wrap += plan.lift if wrap <= 0 else 0
-            wrapped = block.home - wrap
-            tap.source, tap.wrapped, tap.wrap = wrapped + plan.lift, wrapped, wrap
-            tap.messages, tap.block, tap.shift = messages + edge.messages, place, shift
+            place = first_block + edge.block
+            block = blocks[unsigned(place + len(blocks) if place < 0 else place)]
+            tap, home, shift = taps[unsigned(count)], block.home, edge.shift
+            turn = shift - block.rotation
+            turn = turn + plan.lift if turn < 0 else turn
+            if writes:
+                target = tap.spare
+                block.home, block.rotation, tap.target, tap.spare = target, shift, target, home
+            tap.source, tap.wrap, tap.messages = home + turn, plan.lift - turn, edge.messages
             count += 1
     return count
 
 
-def _send(memory: Memory, tap: Any, check: int, value: Vector, message: Vector) -> None:
+def _send(
+    memory: Memory, tap: Any, check: int, value: Vector, message: Vector, offset: int
+) -> None:
     rolled()
-    store(memory.messages, tap.messages + check * memory.stride, message)
-    store(memory.posteriors, tap.target + check, value + message)
+    target = tap.target
+    store(memory.messages, tap.messages + offset, message)
+    store(memory.posteriors, target + check, value + message)
+    if check == 0:
+        store(memory.posteriors, target + memory.lift, value + message)
 
 
 dispatch(send, {Memory: _send})
@@ -149,40 +167,40 @@ def _failing(plan: Plan, memory: Memory, base: int, stop: int, enough: int) -> i
 
 
 @inlined
-def _commit(plan: Plan, memory: Memory, stop: int) -> None:
-    """Let the taps up to `stop` swap the buffers that they wrote for those of their blocks."""
-    for index in range(stop):
-        rolled()
-        tap = memory.taps[unsigned(index)]
-        block, written = memory.blocks[unsigned(tap.block)], tap.target
-        tap.target, block.home, block.rotation = block.home, written, tap.shift
-        store(memory.posteriors, written + plan.lift, load(memory.posteriors, written))
-    memory.counters[UPDATES] += stop * plan.lift
+def _keep_earlier(plan: Plan, memory: Memory, edges: range) -> None:
+    """Note in `earlier` where the block columns of these edges are now."""
+    for index in edges:
+        column = plan.edges[unsigned(index)].block % plan.columns
+        for place in range(column, len(memory.blocks), plan.columns):
+            rolled()
+            memory.earlier[unsigned(place)] = memory.blocks[unsigned(place)]
 
 
 @inlined
 def _iterate(rule: Any, plan: Plan, memory: Memory, oldest: int, newest: int, length: int) -> bool:
     """Run one iteration. Returns whether a check of the guarded positions was unsatisfied."""
-    troubled, end = False, min(newest + 1, length + plan.width - 1)
+    troubled, taps, width = False, memory.taps, lanes(memory.inputs)
     for layer in plan.layers:
+        updated, kept = range(layer.start, layer.others), range(layer.others, layer.stop)
+        _keep_earlier(plan, memory, kept)
         base = 0
-        for position in range(max(oldest, 0), end):
-            stop = others = _connect(
-                plan, memory, layer.start, layer.others, position, length, base
-            )
+        for position in range(max(oldest, 0), min(newest + 1, length + plan.width - 1)):
+            others = _connect(plan, memory.blocks, taps, base, updated, position, length, True)
+            stop = others
             if layer.others < layer.stop:
-                stop = _connect(plan, memory, layer.others, layer.stop, position, length, others)
+                stop = _connect(plan, memory.earlier, taps, stop, kept, position, length, False)
             if position < oldest + plan.guard and not troubled:
                 troubled = _failing(plan, memory, base, stop, 1) > 0
-            check = 0
-            while check < plan.lift:
-                update(rule, plan, memory, check, base, others, stop)
-                check += lanes(memory.inputs)
-            base = others
-            # Only through edges that it does not update can a layer meet a block again.
-            if layer.others == layer.stop or position == end - 1:
-                _commit(plan, memory, base)
-                base = 0
+            # The first checks come last, since the copy of a block's start overwrites its rubbish.
+            check = plan.padded
+            offset = position % plan.check_slots * plan.circulants * plan.padded
+            while check > 0:
+                check -= width
+                update(rule, plan, memory, check, base, others, stop, offset)
+                offset += (layer.stop - layer.start) * width
+            memory.counters[UPDATES] += (others - base) * plan.lift
+            if layer.others < layer.stop:  # A later position may still read what this one freed.
+                base = others
     return troubled
 
 
@@ -205,7 +223,8 @@ def _syndrome_weight(plan: Plan, memory: Memory, position: int, length: int) -> 
     weight = 0
     for layer in plan.layers:
         if layer.opens_row:
-            stop = _connect(plan, memory, layer.start, layer.stop, position, length, 0)
+            edges = range(layer.start, layer.stop)
+            stop = _connect(plan, memory.blocks, memory.taps, 0, edges, position, length, False)
             weight += _failing(plan, memory, 0, stop, plan.lift)
     return weight
 

@@ -1,7 +1,7 @@
 """The check rules, compiled. Each updates a vector of checks, whichever schedule calls it.
 
 A schedule puts the checks' edges into `memory.taps`, from `base` to `stop`. Those from `others` on
-are read but not updated.
+are read but not updated. A tap's messages are at `offset` + `tap.messages`.
 """
 
 from typing import Any, NamedTuple
@@ -65,54 +65,65 @@ class SumProduct(NamedTuple):
 
 
 @inlined
-def _place(tap: Any, check: int) -> int:
-    return int((tap.wrapped if check >= tap.wrap else tap.source) + check)
+def _place(tap: Any, check: int, lift: int) -> int:
+    return int(tap.source + (check - lift if check >= tap.wrap else check))
 
 
 @inlined
 def read(posteriors: NDArray[Any], tap: Any, check: int, lift: int) -> Vector:
     """The posteriors on one edge of the checks from `check` on."""
-    return load(posteriors, _place(tap, check))
+    return load(posteriors, _place(tap, check, lift))
 
 
 def update(
-    rule: Any, plan: Any, memory: Any, check: int, base: int, others: int, stop: int
+    rule: Any,
+    plan: Any,
+    memory: Any,
+    check: int,
+    base: int,
+    others: int,
+    stop: int,
+    offset: int = 0,
 ) -> Vector:
     """Update a vector of checks. The result is negative where the posteriors read fail them."""
     raise NotImplementedError("only compiled code calls this, and gets one of those below")
 
 
-def send(memory: Any, tap: Any, check: int, value: Vector, message: Vector) -> None:
+def send(
+    memory: Any, tap: Any, check: int, value: Vector, message: Vector, offset: int = 0
+) -> None:
     """Keep a tap's new messages. `value` is its posteriors less the old ones."""
     raise NotImplementedError("only compiled code calls this, and gets the version for its memory")
 
 
 @inlined
-def _extrinsic(plan: Any, memory: Any, check: int, index: int, place: int) -> tuple[Vector, Vector]:
+def _extrinsic(
+    plan: Any, memory: Any, check: int, offset: int, index: int, place: int
+) -> tuple[Vector, Vector]:
     """A tap's posteriors, and those less their messages, which `inputs` keeps at `place`."""
     rolled()
     tap = memory.taps[unsigned(index)]
     posterior = read(memory.posteriors, tap, check, plan.lift)
     # The processor cannot follow a stream for each tap by itself.
-    prefetch(memory.posteriors, _place(tap, check) + 2 * lanes(posterior))
-    value = posterior - load(memory.messages, tap.messages + check * memory.stride)
+    prefetch(memory.posteriors, _place(tap, check, plan.lift) - lanes(posterior))
+    value = posterior - load(memory.messages, tap.messages + offset)
     store(memory.inputs, place * lanes(memory.inputs), value)
     return posterior, value
 
 
 def _min_sum(
-    rule: Any, plan: Any, memory: Any, check: int, base: int, others: int, stop: int
+    rule: Any, plan: Any, memory: Any, check: int, base: int, others: int, stop: int, offset: int
 ) -> Vector:
     inputs = memory.inputs
     parity = signs = zero = filled(inputs, 0)
     first = second = filled(zero, rule.clip)
     for index in range(base, stop):
-        posterior, value = _extrinsic(plan, memory, check, index, index - base)
+        posterior, value = _extrinsic(plan, memory, check, offset, index, index - base)
         parity, signs = parity ^ posterior, signs ^ value
         size = magnitude(value)
         first, second = lesser(first, size), lesser(second, greater(first, size))
-    offset = filled(zero, rule.offset)
-    usual, special = greater(first - offset, zero), greater(second - offset, zero)
+    less = filled(zero, rule.offset)
+    usual, special = greater(first - less, zero), greater(second - less, zero)
     if rule.numerator != 16:
         numerator = filled(zero, rule.numerator)
         usual, special = sixteenths(usual, numerator), sixteenths(special, numerator)
@@ -121,7 +132,7 @@ def _min_sum(
         tap = memory.taps[unsigned(index)]
         value = load(inputs, (index - base) * lanes(inputs))
         message = signed_like(where_equal(magnitude(value), first, special, usual), value)
-        send(memory, tap, check, value, message)
+        send(memory, tap, check, value, message, offset)
     return parity
 
 
@@ -144,14 +155,14 @@ def _label(memory: Any, index: int) -> Vector:
 
 
 def _min_star(
-    rule: Any, plan: Any, memory: Any, check: int, base: int, others: int, stop: int
+    rule: Any, plan: Any, memory: Any, check: int, base: int, others: int, stop: int, offset: int
 ) -> Vector:
     inputs = memory.inputs
     parity = signs = heaviest = total = filled(inputs, 0)
     clip, saturation = filled(inputs, rule.clip), filled(inputs, rule.saturation)
     weakest = _label(memory, base)
     for index in range(base, stop):
-        posterior, value = _extrinsic(plan, memory, check, index, index - base)
+        posterior, value = _extrinsic(plan, memory, check, offset, index, index - base)
         parity, signs = parity ^ posterior, signs ^ value
         weight = _weight(rule, lesser(magnitude(value), clip))
         weakest = where_greater(weight, heaviest, _label(memory, index), weakest)
@@ -164,12 +175,12 @@ def _min_star(
         tap = memory.taps[unsigned(index)]
         value = load(inputs, (index - base) * lanes(inputs))
         message = where_equal(_label(memory, index), weakest, special, usual)
-        send(memory, tap, check, value, signed_like(message, value))
+        send(memory, tap, check, value, signed_like(message, value), offset)
     return parity
 
 
 def _sum_product(
-    rule: Any, plan: Any, memory: Any, check: int, base: int, others: int, stop: int
+    rule: Any, plan: Any, memory: Any, check: int, base: int, others: int, stop: int, offset: int
 ) -> Vector:
     # Two inputs with odds a, b = exp(-|LLR|) combine to (a + b) / (1 + ab). Unlike a product of
     # tanh, this stays precise for large LLRs, and it keeps an erasure (odds 1) exact.
@@ -179,7 +190,7 @@ def _sum_product(
     before, after = exp_minus(clip), zero
     for index in range(base, stop):
         scratch = 3 * (index - base) * lanes(inputs)
-        posterior, value = _extrinsic(plan, memory, check, index, 3 * (index - base))
+        posterior, value = _extrinsic(plan, memory, check, offset, index, 3 * (index - base))
         parity, signs = parity ^ posterior, signs ^ value
         odds = exp_minus(lesser(magnitude(value), clip))
         store(inputs, scratch + lanes(inputs), odds)
@@ -191,7 +202,7 @@ def _sum_product(
             value, before = load(inputs, scratch), load(inputs, scratch + 2 * lanes(inputs))
             size = minus_log(lesser((before + after) / (one + before * after), one))
             message = signed_like(size, signs ^ value)
-            send(memory, tap, check, value, message)
+            send(memory, tap, check, value, message, offset)
         odds = load(inputs, scratch + lanes(inputs))
         after = (after + odds) / (one + after * odds)
     return parity

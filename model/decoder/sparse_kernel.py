@@ -70,10 +70,11 @@ class Memory(NamedTuple):
     spent: Indices
     plain: bool
     """Whether all frames always iterate, and `pending` is `posteriors`."""
-    stride: int = 1
 
 
-def _send(memory: Memory, tap: Any, check: int, value: Vector, message: Vector) -> None:
+def _send(
+    memory: Memory, tap: Any, check: int, value: Vector, message: Vector, offset: int
+) -> None:
     if memory.plain:
         store(memory.messages, tap.messages, message)
         store(memory.pending, tap.source, value + message)
@@ -98,7 +99,8 @@ def _bit(plan: Plan, memory: Memory, link: Any, check: int) -> int:
 @inlined
 def _tap(plan: Plan, memory: Memory, link: Any, check: int, place: int) -> None:
     tap = memory.taps[unsigned(place)]
-    tap.source = tap.wrapped = _bit(plan, memory, link, check)
+    tap.wrap = 1
+    tap.source = _bit(plan, memory, link, check)
     tap.messages = (link.messages + check) * lanes(memory.inputs)
 
 
@@ -135,7 +137,7 @@ def _iterate(rule: Any, plan: Plan, memory: Memory, oldest: int, newest: int) ->
             group = plan.groups[unsigned(number)]
             for check in range(plan.lift):
                 others = _connect(plan, memory, group, check, first, last)
-                parity = update(rule, plan, memory, 0, 0, others, group.stop - group.start)
+                parity = update(rule, plan, memory, 0, 0, others, group.stop - group.start, 0)
                 if oldest <= group.position < oldest + plan.guard:
                     troubled |= negative_lanes(parity)
                 updates += others

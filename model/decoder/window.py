@@ -59,7 +59,7 @@ class Window:
             )
         buffers, taps = np.zeros(blocks, kernel.BLOCK), blank_taps(spares + limits.DEGREE)
         buffers["home"] = np.arange(blocks) * pitch
-        taps["target"][:spares] = np.arange(blocks, blocks + spares) * pitch
+        taps["spare"][:spares] = np.arange(blocks, blocks + spares) * pitch
         self._memory = kernel.Memory(
             posteriors=aligned(posteriors, self.dtype),
             blocks=buffers,
@@ -67,7 +67,8 @@ class Window:
             counters=np.zeros(2, np.int64),
             taps=taps,
             inputs=aligned(3 * limits.DEGREE * lanes, self.dtype),
-            stride=plan.circulants,
+            earlier=buffers.copy(),
+            lift=plan.lift,
         )
         self.position_bits = plan.columns * plan.lift
         self.lag = plan.window + plan.width - 2
@@ -128,7 +129,7 @@ class Window:
     @property
     def _state(self) -> State:
         memory = self._memory
-        buffers = memory.blocks.view(np.int64), memory.taps["target"]
+        buffers = memory.blocks.view(np.int64), memory.taps["spare"]
         return memory.posteriors, *buffers, memory.messages, memory.counters
 
     @property
@@ -199,9 +200,17 @@ def _plan(design: Design, lanes: int, longest: int | None) -> kernel.Plan:
         order = [*layer.updated, *layer.others]
         if design.arithmetic.rule == "min-star":  # Of equal inputs, it takes the first as weakest.
             order.sort(key=lambda i: (i in layer.others, code.places[code.edges[i].column]))
+        first = min(order)
         for index in order:
             _, column, delay, shift = code.edges[index]
-            edges.append((index * lanes, column - delay * code.columns, delay, shift))
+            edges.append(
+                (
+                    first * padded + (index - first) * lanes,
+                    column - delay * code.columns,
+                    delay,
+                    shift,
+                )
+            )
         layers.append((start, start + len(layer.updated), len(edges), layer.row != row))
         row = layer.row
     # A position stays for w - 1 steps after it is final, until its last syndrome is counted.
@@ -222,7 +231,7 @@ def _plan(design: Design, lanes: int, longest: int | None) -> kernel.Plan:
 
 
 def _spares(plan: kernel.Plan) -> int:
-    """The most blocks that a layer writes before it commits them."""
+    """The most blocks that a layer writes before it can use a freed buffer again."""
     start, others, stop = (plan.layers[field] for field in ("start", "others", "stop"))
     return int(((others - start) * np.where(others < stop, plan.check_slots, 1)).max())
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import threading
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
@@ -20,7 +21,9 @@ from ...model.errors import require_integer, require_type
 
 BATCH_BITS = 2**20
 """Frames are drawn in batches of about this size. Changing it changes every seeded result."""
-TASK_UPDATES = 10**9
+TASK_BATCHES = 8
+"""The batches of a task, at most. Handing one over costs a tenth of decoding a batch."""
+TASK_UPDATES = 2 * 10**9
 """The edge updates of a task, at most, unless one frame has more. A stop waits for one task."""
 
 
@@ -52,6 +55,20 @@ class Outcomes(NamedTuple):
         """The first `count` frames."""
         rows = self.errors[:count], self.flagged[:count], self.iterations[:count]
         return Outcomes(*rows, self.edge_updates)
+
+
+class _Decoders(threading.local):
+    """Each thread's latest decoder. Building one can take as long as a task's frames."""
+
+    key: tuple[Design, Floating | None] | None = None
+
+    def get(self, design: Design, floating: Floating | None) -> Window | SparseWindow:
+        if self.key != (design, floating):
+            self.decoder, self.key = frame_decoder(design, floating), (design, floating)
+        return self.decoder
+
+
+_decoders = _Decoders()
 
 
 @dataclass(frozen=True)
@@ -122,10 +139,13 @@ class Experiment:
         return max(frames, frames_together(self.design))
 
     def task_stop(self, first: int, batches: int) -> int:
-        """Where a task that starts at frame `first` should end, covering up to `batches`."""
+        """Where a task from frame `first` should end, if it is `batches` times the usual size."""
         schedule = self.design.schedule
         updates = self.design.code.edge_count * schedule.window * schedule.iterations
-        boundary = (first // self.batch_frames + batches) * self.batch_frames
+        # Tasks grow with the run, so a short one uses every worker and wastes little at its end.
+        done = first // self.batch_frames
+        share = min(1 + done // 16, TASK_BATCHES)
+        boundary = (done + batches * share) * self.batch_frames
         frames = max(batches * TASK_UPDATES // updates, frames_together(self.design))
         return min(boundary, first + frames)
 
@@ -150,8 +170,8 @@ class Experiment:
 
     def run(self, channel: ChannelLike, first: int, stop: int) -> Outcomes:
         """Decode the frames `first` … `stop` - 1."""
-        channel, window = as_channel(channel), frame_decoder(self.design, self.floating)
-        size, parts = self.batch_frames, []
+        channel, window = as_channel(channel), _decoders.get(self.design, self.floating)
+        size, parts, updates = self.batch_frames, [], window.edge_updates
         for batch in range(first // size, -(-stop // size)):
             rows = slice(max(first - batch * size, 0), stop - batch * size)
             codewords, llrs = self._draw(channel, batch, size)
@@ -162,7 +182,7 @@ class Experiment:
                 llrs = np.where(codewords, 0 - llrs, llrs)
             parts.append(self._score(channel, window, codewords[rows], llrs[rows]))
         errors, flagged, iterations = map(np.concatenate, zip(*parts, strict=True))
-        return Outcomes(errors, flagged, iterations, window.edge_updates)
+        return Outcomes(errors, flagged, iterations, window.edge_updates - updates)
 
     def _draw(
         self, channel: Channel, batch: int, frames: int
