@@ -5,6 +5,7 @@ Each call raises `InputError` if it needs a core and the design has none; see `D
 
 from .decoder.core import Core
 from .decoder.ports import core_ports, stream_order
+from .pacing import guaranteed_rate, paced
 from .planning.program import Program
 from .planning.timing import Throughput, checks_per_frame, run_cycles, step_cycles, throughput
 
@@ -14,6 +15,8 @@ __all__ = [
     "Throughput",
     "checks_per_frame",
     "core_ports",
+    "guaranteed_rate",
+    "paced",
     "run_cycles",
     "step_cycles",
     "stream_order",

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
 from . import limits
+from .arguments import require_numbers
 from .arithmetic import Arithmetic
 from .code import Code, Geometry
 from .errors import InputError, require_integer, require_type
@@ -29,6 +30,9 @@ class Design:
         Checks that the hardware updates per cycle, P. It sets speed and cost, never the result.
     name
         A label for reports. Equality ignores it.
+    line_rate
+        The LLRs a cycle that a receiver must take, whatever they are; 0 if it may hold its source
+        back. `make_design` chooses a schedule to match, and a link is refused if that is too slow.
     """
 
     code: Code
@@ -36,6 +40,7 @@ class Design:
     schedule: Schedule = field(default_factory=Schedule)
     lanes: int = 1
     name: str = field(default="custom", compare=False)
+    line_rate: float = 0.0
 
     def __post_init__(self) -> None:
         require_type("code", self.code, Code, "a Code, or call make_design instead")
@@ -50,15 +55,25 @@ class Design:
             )
         if self.schedule.flooding:
             self.code.require_sparse_size()
+        require_numbers(line_rate=self.line_rate)
+        if not 0 <= self.line_rate <= limits.BEAT:
+            raise InputError(
+                f"line rate {self.line_rate:g} is out of range: give LLRs per clock cycle, up to "
+                f"{limits.BEAT}, or 0 for a source that waits"
+            )
+        steered = self.schedule.focus or self.schedule.ahead or self.schedule.confirms
+        if self.line_rate or (steered and (self.schedule.flooding or self.code.kind.whole_frames)):
+            self.require("core", "pacing")
 
     def __repr__(self) -> str:
         schedule, arithmetic = self.schedule, self.arithmetic
         window = "flooding window" if schedule.flooding else "window"
         iterations = f"up to {schedule.iterations}" if schedule.adaptive else schedule.iterations
+        paced = f"; line rate {self.line_rate:g}" if self.line_rate else ""
         return (
             f"<Design {reprlib.repr(self.name)}: {self.code.summary}; {window} {schedule.window}, "
             f"{iterations} iterations; {arithmetic.rule}, {arithmetic.message_bits}-bit messages, "
-            f"{arithmetic.channel_bits}-bit LLRs; lanes {self.lanes}>"
+            f"{arithmetic.channel_bits}-bit LLRs; lanes {self.lanes}{paced}>"
         )
 
     @property
@@ -153,15 +168,19 @@ class Design:
     def with_schedule(self, **changes: int | str) -> Self:
         """The same design with some fields of its `Schedule` changed.
 
-        A window that is made fixed loses its stop rule, and one without a budget its refill.
+        A window that is made fixed loses its stop rule and focus, and one without a budget its
+        refill.
         """
         known = [each.name for each in fields(Schedule)]
         if unknown := changes.keys() - known:
             raise InputError(f"a schedule has no {min(unknown)!r}: choose from {', '.join(known)}")
         if not changes.get("budget", 1):
             changes.setdefault("refill", 0)
+        if not changes.get("refill", 1):
+            changes.setdefault("ahead", False)
         if not changes.get("adaptive", True):
-            changes = {"stop": Schedule.stop} | changes
+            changes.setdefault("stop", Schedule.stop)
+            changes.setdefault("focus", 0)
         return replace(self, schedule=replace(self.schedule, **changes))  # type: ignore[arg-type]
 
 

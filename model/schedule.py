@@ -14,7 +14,7 @@ GUARD = 2
 REFILL_BITS = 4
 """A budget refills in sixteenths of an iteration."""
 
-StopRule = Literal["two-oldest", "oldest"]
+StopRule = Literal["two-oldest", "oldest", "confirmed"]
 STOP_RULES: tuple[StopRule, ...] = get_args(StopRule)
 
 
@@ -31,7 +31,8 @@ class Schedule:
     `iterations`; and the frame has budget left.
 
     With `cleanup`, the iterations leave position t - W + 1 out, and take the next for the oldest.
-    That position gets one iteration of its own after them.
+    That position gets one iteration of its own after them. Under the stop rule "confirmed", the
+    iterations then go on with that position as their oldest, for as long as it is unsatisfied.
 
     Parameters
     ----------
@@ -44,8 +45,9 @@ class Schedule:
     budget
         Iterations that an adaptive frame may spend beyond the first of each step; 0 for no limit.
     stop
-        What an adaptive window watches: "two-oldest" or "oldest". The latter suits short windows,
-        whose second position rarely holds, and leaves lone errors unless there is a `cleanup`.
+        What an adaptive window watches. "oldest" suits short windows, whose second position rarely
+        holds, but lets lone errors through. "confirmed" also watches the `cleanup`, and so sees
+        as much as "two-oldest" for less work.
     cleanup
         Whether the window's first position has only one iteration, at the end of the step. Its bits
         then hear from neighbours that have settled, which removes most lone errors.
@@ -56,6 +58,12 @@ class Schedule:
         Run the window of Schmalen, Aref and Jardel instead, which no core does. Step t works on the
         W variable positions that end at t - w + 1. An iteration computes all messages to them from
         the posteriors that the iteration began with.
+    focus
+        The positions that an adaptive step's iterations cover after the first, counted from the
+        oldest; 0 for all. The newest positions gain little before the wave reaches them.
+    ahead
+        Whether a step also iterates while less than `refill` is spent. A full budget would lose
+        that refill, and this way it puts the wave ahead.
     """
 
     window: int = 8
@@ -66,14 +74,17 @@ class Schedule:
     cleanup: bool = False
     refill: float = 0.0
     flooding: bool = False
+    focus: int = 0
+    ahead: bool = False
 
     def __post_init__(self) -> None:
         require_integer("window", self.window, 1, limits.WINDOW)
         require_integer("iterations", self.iterations, 1, limits.ITERATIONS)
         require_integer("budget", self.budget, 0, limits.BUDGET)
         require_choice("stop", self.stop, STOP_RULES)
-        for name, given in (("budget", self.budget), ("stop", self.stop == "oldest")):
-            if given and not self.adaptive:
+        require_integer("focus", self.focus, 0, limits.WINDOW)
+        for name in ("budget", "stop", "focus"):
+            if getattr(self, name) != getattr(Schedule, name) and not self.adaptive:
                 raise InputError(
                     f"{name} {getattr(self, name)} has no effect on a fixed window: "
                     "add --adaptive or drop it"
@@ -89,6 +100,15 @@ class Schedule:
                 f"refill {self.refill:g} has no budget to fill: "
                 "add --adaptive --budget N or drop it"
             )
+        if self.ahead and not self.refill:
+            raise InputError("ahead has no refill to spend: add --budget N --refill R or drop it")
+        if self.stop == "confirmed" and not self.cleanup:
+            raise InputError("stop confirmed has no cleanup to watch: add --cleanup or drop it")
+        if self.focus == 1 or self.focus > self.iterated:
+            raise InputError(
+                f"focus {self.focus} does not fit iterations over {self.iterated} positions: "
+                "give at least 2 and at most that many, or 0 for all"
+            )
         if self.cleanup and self.flooding:
             raise InputError(
                 "a flooding window has no cleanup: add --no-cleanup or drop --flooding"
@@ -101,13 +121,23 @@ class Schedule:
 
     @property
     def iterated(self) -> int:
-        """The positions that the iterations cover."""
+        """The positions that a step's first iteration covers."""
         return self.window - self.cleanup
+
+    @property
+    def focused(self) -> int:
+        """The positions that each further iteration covers."""
+        return self.focus or self.iterated
+
+    @property
+    def confirms(self) -> bool:
+        """Whether iterations can follow the cleanup."""
+        return self.stop == "confirmed"
 
     @property
     def guard(self) -> int:
         """The number of oldest positions whose checks decide an adaptive step."""
-        return min(1 if self.stop == "oldest" else GUARD, self.iterated)
+        return min(GUARD if self.stop == "two-oldest" else 1, self.iterated)
 
     @property
     def refill_units(self) -> int:
@@ -122,10 +152,11 @@ class Schedule:
 
     def visits(self, iterations: float) -> float:
         """How often a check is updated, at so many iterations a step."""
-        return self.iterated * iterations + self.cleanup
+        return self.focused * iterations + (self.window - self.focused)
 
     @property
     def settings(self) -> dict[str, Any]:
         """The fields by name, less those from `stop` on that are at their defaults."""
-        unused = {("stop", Schedule.stop), ("cleanup", False), ("refill", 0), ("flooding", False)}
-        return {key: value for key, value in asdict(self).items() if (key, value) not in unused}
+        always = ("window", "iterations", "adaptive", "budget")
+        values = asdict(self).items()
+        return {k: value for k, value in values if k in always or value != getattr(Schedule, k)}

@@ -31,7 +31,7 @@ _SAME_NAME = (
     *("llr-scale", "matrix", "mean-iterations", "memory", "message-bits", "normalization"),
     *("offset", "position-bits", "protograph", "puncture", "punctured", "rate", "refill"),
     *("scheduler", "seconds", "seed", "shorten", "source-rate", "timeout", "tolerance", "window"),
-    *("replay", "top", "waves", "wired-for", "workers"),
+    *("focus", "line-rate", "replay", "top", "waves", "wired-for", "workers"),
 )
 ARGUMENTS = {f"--{flag}": Argument(flag.replace("-", "_")) for flag in _SAME_NAME} | {
     "--component": Argument("components", "[{}]"),
@@ -46,16 +46,17 @@ ARGUMENTS = {f"--{flag}": Argument(flag.replace("-", "_")) for flag in _SAME_NAM
     "--rule": Argument("rule", words=("min-sum", "min-star")),
     "--shift-direction": Argument("shift_direction", words=("left", "right")),
     "--simulator": Argument("simulator", words=("verilator", "icarus")),
-    "--stop": Argument("stop", words=("two-oldest", "oldest")),
+    "--stop": Argument("stop", words=("two-oldest", "oldest", "confirmed")),
     "--target": Argument("target", words=("ecp5", "xc7", "xcup")),
 }
 
 _TURNED_ON = (
     *("adaptive", "all-zero", "cleanup", "crc", "drop-partial", "flooding", "negate", "route"),
-    *("scramble", "sent-bits", "soft", "tail-biting"),
+    *("ahead", "scramble", "sent-bits", "soft", "tail-biting"),
 )
 SWITCHES = {f"--{flag}": (flag.replace("-", "_"), True) for flag in _TURNED_ON} | {
     "--all-bits": ("sent_bits", False),
+    "--fixed": ("adaptive", False),
     "--no-check-cycles": ("check_cycles", False),
     "--no-cleanup": ("cleanup", False),
     "--no-corners": ("corners", False),

@@ -5,6 +5,8 @@ from math import gcd
 
 import numpy as np
 
+from scwave.hw import guaranteed_rate
+from scwave.hw.link.pace import Pace
 from scwave.model import Arithmetic, Code, Design, Edge, Link, Schedule
 from scwave.model.codes import encoder_for
 from scwave.model.min_star import usual_scale
@@ -80,9 +82,34 @@ def varied_design(seed):
     return Design(code, arithmetic, schedule, lanes, name=f"varied{seed}")
 
 
-def random_link(seed):
+def steered_design(seed):
+    """`varied_design`, adaptive, with at least one of a focus, `ahead` and a confirmed stop."""
+    rng, design = np.random.default_rng([seed, 3]), varied_design(seed)
+    confirmed, focus, ahead = (bool((1 + seed % 7) >> bit & 1) for bit in range(3))
+    changes = {"adaptive": True, "iterations": int(rng.integers(2, 7))}
+    iterated = max(design.schedule.iterated + int(rng.integers(2)), 1 + focus)
+    changes["window"] = iterated + (confirmed or design.schedule.cleanup)
+    if confirmed:
+        changes |= {"stop": "confirmed", "cleanup": True}
+    if focus:
+        changes["focus"] = int(rng.integers(2, iterated + 1))
+    if ahead:
+        refill = int(rng.integers(1, 40)) / 16
+        changes |= {"budget": int(rng.integers(1, 9)), "refill": refill, "ahead": True}
+    return replace(design.with_schedule(**changes), name=f"steered{seed}")
+
+
+def paced_link(seed):
+    """A link around `steered_design`, at the highest line rate that it and its beat allow."""
+    link = random_link(seed, steered_design(seed))
+    unpacked = link.line_bits / link.design.length / Pace(link.design).unpacking_cycles(link.beat)
+    rate = min(guaranteed_rate(link.design), link.beat, 0.999 * unpacked)
+    return replace(link, design=replace(link.design, line_rate=rate))
+
+
+def random_link(seed, design=None):
     """A link around `varied_design`, with any beat, punctured columns, CRC and scrambler."""
-    rng, design = np.random.default_rng([seed, 2]), varied_design(seed)
+    rng, design = np.random.default_rng([seed, 2]), design or varied_design(seed)
     code = design.code
     punctured = [c for c in range(code.columns - 1) if rng.random() < 0.15]
     punctured = tuple((c + seed) % code.columns for c in punctured)

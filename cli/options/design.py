@@ -92,8 +92,8 @@ class DesignOptions(OptionGroup):
         ),
     ] = None
     stop: Annotated[
-        Literal["two-oldest", "oldest"] | None,
-        flag("two-oldest|oldest", "Which positions an adaptive window waits for."),
+        Literal["two-oldest", "oldest", "confirmed"] | None,
+        flag("RULE", "What an adaptive window waits for: two-oldest, oldest or confirmed."),
     ] = None
     refill: Annotated[
         float | None, flag("N", "Iterations that each step gives back to the budget, as 0.75.")
@@ -114,6 +114,17 @@ class DesignOptions(OptionGroup):
     flooding: Annotated[
         bool | None,
         flag("", "The paper's flooding window, in the model only.", "--flooding/--layered"),
+    ] = None
+    focus: Annotated[
+        int | None, flag("F", "Positions in a step's iterations after the first; 0 for all.")
+    ] = None
+    ahead: Annotated[
+        bool | None,
+        flag("", "Spend a refill that a full budget would lose.", "--ahead/--no-ahead"),
+    ] = None
+    line_rate: Annotated[
+        float | None,
+        flag("R", "Pace the window: the receiver takes R LLRs a cycle, whatever they are."),
     ] = None
 
     def __post_init__(self) -> None:

@@ -25,7 +25,9 @@ Baud = Annotated[int | None, flag("RATE", "Of the tester's UART (default: 115200
 class LinkOptions(OptionGroup):
     """A link's beat and framing."""
 
-    beat: Annotated[int | None, flag("N", "A link's bits or LLRs per beat (default: 8).")] = None
+    beat: Annotated[
+        int | None, flag("N", "A link's bits or LLRs per beat (default: 8, or the line rate's).")
+    ] = None
     crc: Annotated[bool | None, flag("", "End a link's frames with a CRC-32.", "--crc")] = None
     payload_bits: Annotated[
         int | None, flag("BITS", "A link's payload per frame (default: as many beats as fit).")
@@ -44,9 +46,9 @@ class LinkOptions(OptionGroup):
 
     def make(self, design: Design) -> "Link":
         """The link."""
-        from ...model import Link
+        from ...model.link.frames import Link, usual_beat
 
-        return Link(design, **self.given())
+        return Link(design, **{"beat": usual_beat(design)} | self.given())
 
     def target(self, design: Design, link: bool = False, tester: bool = False) -> "Target":
         """What the flags ask to build around a design. No other place picks a target."""

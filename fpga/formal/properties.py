@@ -86,17 +86,26 @@ class Harness:
         advancing, running, sweeping = state["advancing"], state["running"], state["sweeping"]
         waiting = state.get("waiting", Const(0))
         pausing = waiting != 0
-        cleaning, iterated = state.get("cleaning", Const(0)), self.core.design.schedule.iterated
+        cleaning, cleaned = (state.get(name, Const(0)) for name in ("cleaning", "cleaned"))
+        schedule, first = (
+            self.core.design.schedule,
+            _registers(self._fragment, "sequencer", "pacer")["first"],
+        )
+        iterated = schedule.iterated
+        oldest = iterated - 1 + cleaned
+        youngest = Mux(first, 0, oldest + 1 - schedule.focused)
+        in_sweep = (youngest <= age) & (age <= oldest)
         facts = [
+            ~cleaned | sweeping & ~cleaning & ~first,
             cleaning == (index >= len(program.exchange) + len(program.sweep)),
             advancing + running + pausing == 1,
             index < len(program.passes),
             word < program.depth,
             sweeping == (index >= len(program.exchange)),
-            Mux(cleaning, age == iterated, Mux(sweeping, age < iterated, age == program.final_age)),
+            Mux(cleaning, age == iterated, Mux(sweeping, in_sweep, age == program.final_age)),
             ~advancing | (index == 0),
             running | (word == 0),
-            ~(pausing & sweeping & ~cleaning) | (age == 0),
+            ~(pausing & sweeping & ~cleaning) | (age == youngest),
             waiting <= lookup([current.idle for current in program.passes], index),
             window["newest"] < program.slots,
             window["newest_check"] < size,

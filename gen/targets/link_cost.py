@@ -76,6 +76,9 @@ def receiver_block(link: Link, lut_inputs: int) -> Block:
     entry = entry_layout(link).size
     memories = [Memory(entry, line.depth), Memory(entry, 8)]
     memories.append(Memory(lanes, line.signs_depth))
+    for width, words in zip((lanes * bits + 2, lanes + 2), line.stores, strict=True):
+        if words:
+            memories += [Memory(width, words), Memory(width, 8)]
     turned = 0
     if 1 not in (lanes, depth):
         words = line.blocks << index_bits(depth)

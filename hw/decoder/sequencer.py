@@ -23,7 +23,8 @@ class Sequencer(wiring.Component):
     has room for the position that leaves. No other operation ever waits.
 
     A step is one cycle to advance, the passes of the exchange, those of the sweep once for each
-    iteration, and any of the cleanup. A pass has an operation for each word of each of its ages.
+    iteration, and any of the cleanup, which further sweeps may follow. A pass has an operation for
+    each word of each of its ages.
 
     Parameters
     ----------
@@ -65,8 +66,11 @@ class Sequencer(wiring.Component):
         self._sweeping = state("sweeping", "The exchange is over.")
         self._running = state("running", "Neither advancing, nor idling after a pass.")
         self._cleaning: Value = (
-            state("cleaning", "The iterations are over.") if program.cleanup else Const(0)
+            state("cleaning", "The cleanup is running.") if program.cleanup else Const(0)
         )
+        self._cleaned: Value = Const(0)
+        if program.design.schedule.confirms:
+            self._cleaned = state("cleaned", "The sweeps now begin at the cleanup's position.")
         ports = {
             "supply": In(supply(program)),
             "load": Out(1),
@@ -130,6 +134,8 @@ class Sequencer(wiring.Component):
                 pacer.violated.eq(self.violated),
                 pacer.renew.eq(window.last_check[oldest]),
             ]
+        if schedule.ahead:
+            m.d.comb += pacer.owned.eq(window.checks[oldest])
         if self.isolated:
             m.d.comb += [
                 pacer.moves.eq(window.moves),
@@ -137,6 +143,8 @@ class Sequencer(wiring.Component):
                 pacer.checks.eq(window.checks),
             ]
             counted = pacer.finish & window.checks[oldest]
+            if schedule.confirms:
+                counted &= ~self._cleaning
             m.d.sync += self.counted.eq(
                 counted if schedule.adaptive else counted & pacer.wanted[-1]
             )
@@ -160,7 +168,9 @@ class Sequencer(wiring.Component):
         first_sweep = len(program.exchange)
         advancing = Signal(init=1, attrs=explained("The window moves, until it holds something."))
         descending = named(m, sweeping & ~cleaning, "descending") if program.cleanup else sweeping
-        more_ages = named(m, descending & (age != 0), "more_ages", "Younger positions follow.")
+        oldest, youngest = self._sweep_ages(m, pacer)
+        more_ages = descending & (age != youngest)
+        more_ages = named(m, more_ages, "more_ages", "Younger positions follow.")
         m.d.comb += window.advance.eq(advancing)
 
         with m.If(advancing & window.occupied):
@@ -185,23 +195,42 @@ class Sequencer(wiring.Component):
         iterated = named(m, iterated, "iterated", "An iteration's last pass.")
         finished = index == len(program.passes) - 1
         finished = named(m, finished, "finished", "The last pass.") if program.cleanup else iterated
-        sweep = exchanged & window.checks[: schedule.window].any() | iterated & pacer.again
+        judged = iterated
+        if schedule.confirms:
+            judged = named(m, iterated | finished, "judged", "The pacer decides what follows.")
+            finished = named(m, finished | iterated & self._cleaned, "ended", "No cleanup follows.")
+        sweep = exchanged & window.checks[: schedule.window].any() | judged & pacer.again
         sweep = named(m, sweep, "sweep_next", "An iteration follows this pass.")
-        m.d.comb += pacer.finish.eq(done & iterated)
+        m.d.comb += pacer.finish.eq(done & judged)
         with m.If(done):
             m.d.sync += running.eq(1)
             with m.If(sweep):
-                m.d.sync += [index.eq(first_sweep), age.eq(size - 1), sweeping.eq(1)]
+                m.d.sync += [index.eq(first_sweep), age.eq(oldest), sweeping.eq(1)]
+                if schedule.confirms:
+                    with m.If(cleaning):
+                        m.d.sync += [age.eq(size), cleaning.eq(0), self._cleaned.eq(1)]
             with m.Elif(exchanged | finished):
                 m.d.sync += [index.eq(0), age.eq(program.final_age), sweeping.eq(0)]
                 m.d.sync += [running.eq(0), advancing.eq(1)]
                 if program.cleanup:
                     m.d.sync += cleaning.eq(0)
+                if schedule.confirms:
+                    m.d.sync += self._cleaned.eq(0)
             with m.Else():
-                m.d.sync += [index.eq(index + 1), age.eq(Mux(descending, size - 1, age))]
+                m.d.sync += [index.eq(index + 1), age.eq(Mux(descending, oldest, age))]
                 if program.cleanup:
                     with m.If(iterated):
                         m.d.sync += [age.eq(size), cleaning.eq(1)]
+
+    def _sweep_ages(self, m: Module, pacer: Pacer) -> tuple[Value | int, Value | int]:
+        """The oldest and the youngest age of the current iteration."""
+        schedule = self.program.design.schedule
+        size, unfocused = schedule.iterated, schedule.iterated - schedule.focused
+        youngest = Mux(pacer.first, 0, unfocused) if unfocused else 0
+        if not schedule.confirms:
+            return size - 1, youngest
+        oldest = named(m, Mux(self._cleaned, size, size - 1), "oldest_age")
+        return oldest, named(m, Mux(self._cleaned, unfocused + 1, youngest), "youngest_age")
 
     def _describe(
         self, m: Module, window: Window, pacer: Pacer, issue: Value, emitting: Value, closing: Value
@@ -223,15 +252,22 @@ class Sequencer(wiring.Component):
                 window.checks[size - 1] & (window.last_check[a + 1 : size] == 0)
                 for a in range(size)
             )
+            if schedule.confirms:
+                own = Cat(own, window.checks[size] & ~window.last_check[size])
             owned = at_age(register(m, own, "own", reset=True))
             owned = named(m, owned, "owned", "This position is of the oldest position's frame.")
             takes_part = named(m, issue & (pacer.first | owned | self._cleaning), "takes_part")
         elif self.isolated:
             wanted = pacer.first | at_age(pacer.wanted) | self._cleaning
             takes_part = named(m, issue & wanted, "takes_part")
-        in_guard = sweeping & owned & ~self._cleaning
-        if size > schedule.guard:
-            in_guard &= age >= size - schedule.guard
+        if schedule.confirms:
+            in_guard = (
+                sweeping & owned & (age == Mux(self._cleaning | self._cleaned, size, size - 1))
+            )
+        else:
+            in_guard = sweeping & owned & ~self._cleaning
+            if size > schedule.guard:
+                in_guard &= age >= size - schedule.guard
         m.d.sync += output.guard.eq(issue & parity & in_guard)
         if schedule.adaptive and not self.isolated:
             comment = "The iterations of the last steps, until their positions' bits are final."

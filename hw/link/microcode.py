@@ -196,12 +196,14 @@ class Microcode:
         return float(period * code.length)
 
     def _choose(self) -> tuple[tuple[Multiplier, int], float]:
-        """The cheapest multiplier and ring that keep up with the core, and their cycles."""
+        """The cheapest multiplier and ring that keep up with the receiver, and their cycles."""
         design, program = self.link.design, program_for(self.link.design)
         fewest = 1 if design.schedule.adaptive else design.schedule.iterations
         core = program.step_cycles(fewest) * self.code.check_positions
         ports = self.link.line_bits / min(self.link.beat, design.lanes)
         goal = max(core, PORT_SHARE * ports)
+        if design.line_rate:
+            goal = self.link.line_bits / design.line_rate
         decoder_luts = _LUTS_PER_EDGE * design.lanes * program.words.banks
 
         timed = {}

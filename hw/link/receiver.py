@@ -15,6 +15,7 @@ from ..blocks.logic import (
     register,
 )
 from ..blocks.ram import Ram
+from ..blocks.store import Store
 from ..decoder.core import Core
 from ..decoder.operation import Place, in_place
 from .buffer import Buffer, cut_cost, most_lost_frames
@@ -32,11 +33,21 @@ FRAMES_INSIDE = 16
 """The frames that may be between the buffer and the output at once, besides those in the window."""
 
 
+def _stored(m: Module, words: stream.Interface, depth: int, name: str) -> stream.Interface:
+    """The words after a store of this depth, if that is not 0."""
+    if not depth:
+        return words
+    m.submodules[name] = store = Store(words.payload.shape(), depth)
+    wiring.connect(m, words, store.source)
+    return store.sink
+
+
 class Receiver(wiring.Component):
     """Decodes frames of LLRs in natural order, and gives their payload.
 
     The path is: buffer, gearbox from the beat to the lanes, zeros for punctured columns,
-    transposer, core, transposer, unpacker. No frame waits for the one behind it.
+    transposer, core, transposer, unpacker. A paced one has a store behind the gearbox, and may have
+    another before the unpacker. No frame waits for the one behind it.
 
     Parameters
     ----------
@@ -63,11 +74,13 @@ class Receiver(wiring.Component):
         m.submodules.core = core = Core(design, self.place, isolated=True)
         m.submodules.outward = outward = Transposer(*shape, 1, False, line.blocks, 2, self.place)
         m.submodules.unpacker = unpacker = Unpacker(link)
-        inside = FRAMES_INSIDE + line.program.slots // design.chain.length
+        positions = line.program.slots + sum(line.stores) // line.program.beats
+        inside = FRAMES_INSIDE + positions // design.chain.length
         m.submodules.faults = faults = Faults(inside + most_lost_frames(link))
 
-        self._spread(m, self._regroup(m, buffer.sink, faults), inward.source)
-        wiring.connect(m, outward.sink, unpacker.source)
+        words = _stored(m, self._regroup(m, buffer.sink, faults), line.stores[0], "llr_store")
+        self._spread(m, words, inward.source)
+        wiring.connect(m, _stored(m, outward.sink, line.stores[1], "bit_store"), unpacker.source)
         beat = unpacker.sink.payload
         m.d.comb += [
             buffer.llrs.eq(self.s_axis_tdata),
@@ -95,6 +108,7 @@ class Receiver(wiring.Component):
         ]
         if design.schedule.adaptive:
             m.d.comb += [core.budget.eq(self.budget), core.cut.eq(inward.sink.payload.marks[1])]
+        if design.schedule.adaptive and not design.line_rate:
             self._relieve(m, buffer, faults, core)
         self._compare(m, core)
         return m

@@ -1,10 +1,11 @@
 """The idle cycles that keep every read behind the write it depends on."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
-from ...model import Design
+from ...model import Design, Schedule
 from .passes import Pass
 
 
@@ -32,12 +33,16 @@ def idle_cycles(
     in_flight: dict[Hashable, list[tuple[int, _Touch]]] = defaultdict(list)
     now, previous = 0, 0
 
-    # Two iterations put a sweep behind a sweep, and the next steps an exchange behind one. Steps
-    # with no iteration occur only once the window is empty, so they load nothing.
-    for step, iterations in enumerate([2, 1, 1] + [0] * design.chain.width):
+    for step, (iterations, confirming) in enumerate(_steps(design)):
         now += 1  # The window advances.
-        for index in _order(passes, len(exchange), iterations):
-            reads, writes = _touches(design, passes[index], step, loading=iterations > 0)
+        final = step - design.schedule.window - design.chain.width + 1
+        order = [(index, range(final, final + 1)) for index in range(len(exchange))]
+        for cleanup, checks in _sweeps(design.schedule, step, iterations, confirming):
+            order += [
+                (i, checks) for i, p in enumerate(sweep, len(exchange)) if p.cleanup == cleanup
+            ]
+        for index, checks in order:
+            reads, writes = _touches(passes[index], checks, step if iterations else None)
             distances = [
                 _distance(write, read, now - start, depth)
                 for read in reads
@@ -60,13 +65,29 @@ def idle_cycles(
     return idle
 
 
-def _order(passes: Sequence[Pass], first_sweep: int, iterations: int) -> list[int]:
-    """The passes of one step, by index. A step without iterations has no cleanup either."""
-    first_cleanup = sum(not current.cleanup for current in passes)
-    order = [*range(first_sweep)] + [*range(first_sweep, first_cleanup)] * iterations
-    if iterations:
-        order += range(first_cleanup, len(passes))
-    return order
+def _steps(design: Design) -> list[tuple[int, int]]:
+    """Steps that put every kind of sweep behind every other: iterations before and after cleanup.
+
+    Steps with no iteration occur only once the window is empty, so they load nothing.
+    """
+    schedule = design.schedule
+    before = (2, 1, 3) if schedule.focus else (2, 1)
+    after = (0, 1, 2) if schedule.confirms else (0,)
+    ending = [(0, 0)] * design.chain.width
+    return [each for step in product(before, after) for each in (step, (1, 0), step, *ending)]
+
+
+def _sweeps(
+    schedule: Schedule, step: int, iterations: int, confirming: int
+) -> Iterator[tuple[bool, range]]:
+    """For each sweep of a step, whether it is the cleanup, and the check positions it covers."""
+    if not iterations:
+        return
+    front = step - schedule.iterated + 1
+    yield False, range(front, step + 1)
+    yield from [(False, range(front, front + schedule.focused))] * (iterations - 1)
+    yield True, range(front - 1, front)
+    yield from [(False, range(front - 1, front - 1 + schedule.focused))] * confirming
 
 
 def _overlap(one: range, other: range) -> bool:
@@ -83,18 +104,8 @@ def _distance(write: _Touch, read: _Touch, apart: int, depth: int) -> int:
     return apart - later * depth - (read.shift - write.shift) % depth
 
 
-def _touches(
-    design: Design, current: Pass, step: int, loading: bool
-) -> tuple[list[_Touch], list[_Touch]]:
-    """What a pass reads, and what it writes, when position `step` is the newest."""
-    window = design.schedule.window
-    if current.layer is None:  # The exchange, on the check position whose bits are all final.
-        final = step - window - design.chain.width + 1
-        checks = range(final, final + 1)
-    elif current.cleanup:
-        checks = range(step - window + 1, step - window + 2)
-    else:
-        checks = range(step - design.schedule.iterated + 1, step + 1)
+def _touches(current: Pass, checks: range, loaded: int | None) -> tuple[list[_Touch], list[_Touch]]:
+    """What a pass over some check positions reads and writes, while one position is `loaded`."""
     reads = [
         _Touch(column, range(checks.start - delay, checks.stop - delay), shift)
         for column, delay, shift in current.accesses
@@ -102,8 +113,8 @@ def _touches(
     if current.layer is not None:
         reads.append(_Touch(("messages", current.layer), checks))
     writes = list(reads) if current.update else []
-    if loading:
-        writes += [_Touch(load.column, range(step, step + 1), load.shift) for load in current.loads]
+    if loaded is not None:
+        writes += [_Touch(c, range(loaded, loaded + 1), shift) for c, _, shift in current.loads]
     carry = _Touch("carry", range(len(checks)))
     if current.carry_in:
         reads.append(carry)

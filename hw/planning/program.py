@@ -93,9 +93,11 @@ class Program:
         if schedule.adaptive:
             # The guard positions' parity must have come back before the iteration ends. They are
             # the oldest and come first in a pass, so the other positions cover some of the wait.
-            covered = (schedule.iterated - schedule.guard) * self.depth
+            covered = (schedule.focused - schedule.guard) * self.depth
             last = first_cleanup - 1
             idle[last] = max(idle[last], self.stages.violated + 1 - covered)
+        if schedule.confirms:
+            idle[-1] = max(idle[-1], self.stages.violated + 1)
         passes = tuple(
             replace(current, idle=cycles)
             for current, cycles in zip(exchange + sweep, idle, strict=True)
@@ -123,18 +125,25 @@ class Program:
 
     @property
     def exchange_cycles(self) -> int:
-        """Cycles of a step outside its iterations, those of the cleanup included."""
-        return 1 + sum(self.depth + current.idle for current in self.exchange) + self.cleanup_cycles
+        """Cycles of a step that do not grow with its iterations, `once_cycles` included."""
+        return 1 + sum(self.depth + current.idle for current in self.exchange) + self.once_cycles
+
+    @property
+    def once_cycles(self) -> int:
+        """Cycles on the positions that a step visits once: the cleanup's, and any out of focus."""
+        schedule = self.design.schedule
+        unfocused = (schedule.iterated - schedule.focused) * self.depth
+        return self.cleanup_cycles + unfocused * len(self.sweep)
 
     @property
     def cleanup_cycles(self) -> int:
-        """Cycles of a step after its last iteration."""
+        """Cycles of the cleanup."""
         return sum(self.depth + current.idle for current in self.cleanup)
 
     @property
     def iteration_cycles(self) -> int:
-        """Cycles of one iteration."""
-        operations = self.design.schedule.iterated * self.depth
+        """Cycles that each iteration adds to a step."""
+        operations = self.design.schedule.focused * self.depth
         return sum(operations + current.idle for current in self.sweep)
 
     def step_cycles(self, iterations: float) -> float:

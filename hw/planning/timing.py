@@ -148,7 +148,7 @@ def _frame_ends(program: Program, frames: Sequence[Any]) -> list[float]:
     # The last bits wait for their last check, through steps that have nothing left to iterate on.
     iterations = _merged(design, frames).tolist() + [0] * (gap + 1)
     plan = list(zip(program.exchange, _leads(program), _tails(program), strict=True))
-    sweep, cleanup = program.iteration_cycles, program.cleanup_cycles
+    sweep, once = program.iteration_cycles, program.once_cycles
 
     # For each position, when its place in the intake was free again, and when it had been sent.
     # Either side has `STAGED` places, so a position waits for the one that many before it.
@@ -175,7 +175,7 @@ def _frame_ends(program: Program, frames: Sequence[Any]) -> list[float]:
             refilled.append(end - 1 + stages.refill)
         if emitting:
             sent.append(last_beat)
-        now += count * sweep + (cleanup if count else 0)
+        now += count * sweep + (once if count else 0)
     return [sent[STAGED - 1 + done] - 1 + stages.sending for done in accumulate(lengths)]
 
 

@@ -2,6 +2,8 @@
 
 from dataclasses import fields, replace
 
+import scwave
+
 from .. import codes, limits
 from ..arithmetic import Arithmetic
 from ..code import Code
@@ -30,7 +32,8 @@ def assemble(draft: Draft, tune: bool, by_position: bool) -> Design:
     """
     values = draft.values
     arithmetic = _arithmetic(draft)
-    Schedule(**_pacing(values))  # Refuses bad pacing before a matrix is read.
+    # Refuses bad pacing before a matrix is read.
+    Schedule(limits.WINDOW, **_pacing(draft), cleanup=True)
     base = _base(values)
     memory = _memory(values, base)
     base = _shaped(draft, base, memory)
@@ -61,6 +64,7 @@ def assemble(draft: Draft, tune: bool, by_position: bool) -> Design:
     if not memory or "coupling" in values:
         warn_if_backwards(design.code)
     warn_if_unlike(draft, design)
+    design = _paced(design, draft)
     # Min-star has no offset to choose.
     tunable = draft.stale - {"offset"} if arithmetic.rule == "min-star" else draft.stale
     if tune and tunable and not design.for_erasures:
@@ -94,8 +98,33 @@ def _punctured(values: Settings, code: Code, by_position: bool) -> tuple[int, ..
     return columns
 
 
-def _pacing(values: Settings) -> Settings:
-    return {key: (UNSET | values)[key] for key in ("adaptive", "budget", "stop", "refill")}
+def _pacing(draft: Draft) -> Settings:
+    """What decides a step's iterations. A budget or refill that is yet to be chosen stands at 1."""
+    keys = ("adaptive", "budget", "stop", "refill", "focus", "ahead")
+    values = {key: (UNSET | draft.values)[key] for key in keys}
+    if draft.values.get("line_rate"):
+        if not values["adaptive"]:
+            raise InputError("a line rate paces an adaptive window: drop --fixed or --line-rate")
+        if "refill" in draft.unpaced and values["ahead"]:
+            values["refill"] = 1
+        if "budget" in draft.unpaced and values["refill"]:
+            values["budget"] = 1
+    return values
+
+
+def _paced(design: Design, draft: Draft) -> Design:
+    """With a schedule for the line rate, or with the schedule's own in place of an old one.
+
+    Only the hardware knows its cycles, so this is the one place where the model calls upwards.
+    """
+    rate = draft.values.get("line_rate")
+    if not rate:
+        return design
+    if draft.unpaced:
+        return scwave.hw.paced(replace(design, line_rate=rate), draft.unpaced)
+    if draft.old_rate:
+        rate = scwave.hw.guaranteed_rate(design) if design.supports("core") else 0.0
+    return replace(design, line_rate=rate)
 
 
 def _arithmetic(draft: Draft) -> Arithmetic:
@@ -187,7 +216,7 @@ def _length(draft: Draft, base: Code | Protograph, width: int) -> int:
 
 
 def _schedule(draft: Draft, width: int, ring: bool) -> Schedule:
-    """The schedule, with an inherited window, iterations or cleanup replaced if it does not fit."""
+    """The schedule, with its inherited settings replaced where they do not fit."""
     values = draft.values
     window, iterations = values["window"], values["iterations"]
     fitting: dict[str, int] = {}
@@ -205,10 +234,15 @@ def _schedule(draft: Draft, width: int, ring: bool) -> Schedule:
         if "cleanup" in draft.firm:
             raise InputError("cleanup has no effect on a block or tail-biting code: drop it")
         cleanup = False
-    schedule = replace(
-        Schedule(window, iterations, **_pacing(values), cleanup=cleanup, flooding=flooding),
-        **{key: value for key, value in fitting.items() if key not in draft.firm},  # type: ignore[arg-type]
-    )
+    settings = _pacing(draft) | {"window": window, "iterations": iterations}
+    settings |= {key: value for key, value in fitting.items() if key not in draft.firm}
+    unfit = {
+        "stop": settings["stop"] == "confirmed" and not cleanup,
+        "focus": flooding or settings["focus"] > settings["window"] - cleanup,
+        "ahead": flooding,
+    }
+    settings |= {key: UNSET[key] for key in unfit if unfit[key] and key not in draft.firm}
+    schedule = Schedule(**settings, cleanup=cleanup, flooding=flooding)
     check_window(schedule.window, 1 if ring else width)
     return schedule
 

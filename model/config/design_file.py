@@ -6,6 +6,7 @@ import reprlib
 import tomllib
 import warnings
 from collections import Counter
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -24,9 +25,10 @@ from .settings import READERS, Settings, checked, suggestion
 if TYPE_CHECKING:
     from .make import DesignLike
 
-FORMAT = 3
+FORMAT = 4
 _SINCE = dict.fromkeys(("rule", "stop", "cleanup", "refill"), 2)
 _SINCE |= dict.fromkeys(("position_bits", "shorten", "puncture", "flooding"), 3)
+_SINCE |= dict.fromkeys(("focus", "ahead", "line_rate"), 4)
 """A design is written in the oldest format that has its keys, which the most releases open."""
 
 
@@ -51,9 +53,11 @@ def design_settings(design: Design) -> Settings:
         "tail_biting": code.tail_biting,
         "punctured": code.punctured,
         **{key: value for key, value in rarer.items() if value},
-        **design.schedule.settings,
+        # A line rate would choose any setting that is left out.
+        **(asdict(design.schedule) if design.line_rate else design.schedule.settings),
         **design.arithmetic.settings,
         "lanes": design.lanes,
+        **({"line_rate": design.line_rate} if design.line_rate else {}),
         "circulants": code.edges,
     }
 
@@ -65,7 +69,8 @@ def design_text(design: "DesignLike") -> str:
     design = as_design(design)
     settings = design_settings(design)
     packed = design.code.kind.many_blocks
-    version = FORMAT if packed else max(_SINCE.get(key, 1) for key in settings)
+    since = [_SINCE.get(key, 1) for key in settings]
+    version = max(*since, 3 if packed else 1, 4 if design.schedule.confirms else 1)
     lines = ["# An scwave design.", f"format = {version}"]
     for key, value in settings.items():
         if key == "circulants":

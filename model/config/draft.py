@@ -16,10 +16,14 @@ TABLES = {"weights", "bounds"}
 UNSET = {"tail_biting": False, "punctured": (), "adaptive": False, "budget": 0}
 UNSET |= {"stop": "two-oldest", "cleanup": False, "refill": 0.0, "rule": "min-sum"}
 UNSET |= {"flooding": False, "shorten": 0, "puncture": 0}
+UNSET |= {"focus": 0, "ahead": False, "line_rate": 0.0}
+_PACED = {"iterations", "budget", "refill", "stop", "cleanup", "focus", "ahead"}
+_STEERED = {"stop", "focus", "ahead"}
 _REFITS = (
-    (_GRAPH - {"punctured"}, {"lanes", "window", "iterations", "length", "cleanup"}),
-    ({"tail_biting"}, {"window", "iterations", "cleanup"}),
-    ({"flooding"}, {"cleanup"}),
+    (_GRAPH - {"punctured"}, {"lanes", "window", "iterations", "length", "cleanup", *_STEERED}),
+    ({"tail_biting"}, {"window", "iterations", "cleanup", *_STEERED}),
+    ({"flooding"}, {"cleanup", *_STEERED}),
+    ({"window", "cleanup"}, {"stop", "focus"}),
     ({"lift", "wired_for"}, {"lanes"}),
 )
 """Keys whose change lets other, inherited keys give way."""
@@ -36,6 +40,10 @@ class Draft:
         Keys that were given for the present code. The others give way if they do not fit it.
     stale
         Those of offset and LLR scale that were meant for another graph or other widths.
+    unpaced
+        The settings of the schedule that the line rate is to choose.
+    old_rate
+        Whether the line rate was meant for another design. It then follows the schedule.
     was_block
         Whether the inherited window, iterations and length were meant for a block code.
     """
@@ -44,7 +52,8 @@ class Draft:
         self.values = checked(PRESETS[preset]) | {"name": preset}
         self.firm: set[str] = set()
         self.stale: set[str] = set()
-        self.was_block = False
+        self.unpaced: set[str] = set()
+        self.old_rate = self.was_block = False
         self._preset_lift = self.values["lift"]
 
     def override(self, given: Settings) -> bool:
@@ -69,10 +78,7 @@ class Draft:
             values.setdefault("lift", self._preset_lift)
         if "coupling" in given:
             self._forget({"memory"})
-        if given.get("adaptive") is False:
-            self._forget({"budget", "stop", "refill"})
-        if given.get("budget") == 0:
-            self._forget({"refill"})
+        self._follow_schedule(given, changed)
         if changed & {"rule", "message_bits", "llr_scale"}:
             self._forget(TABLES)
         if "rule" in changed:
@@ -88,6 +94,23 @@ class Draft:
         self.firm |= given.keys()
         values.update(given)
         return bool(changed)
+
+    def _follow_schedule(self, given: Settings, changed: set[str]) -> None:
+        """Drop the schedule's settings that lose their meaning, and add those that are implied."""
+        if given.get("adaptive") is False:
+            self._forget({"budget", "refill", "line_rate", *_STEERED})
+        if given.get("budget") == 0:
+            self._forget({"refill", "ahead"})
+        if given.get("refill") == 0:
+            self._forget({"ahead"})
+        if given.get("stop") == "confirmed":
+            self.values["cleanup"] = True
+        if given.get("line_rate") and changed - {"name"}:
+            self._forget({"budget", "refill", "ahead"})
+            self.values["adaptive"], self.unpaced = True, set(_PACED)
+        self.unpaced -= given.keys()
+        if changed - {"name"}:
+            self.old_rate = "line_rate" not in given
 
     def _forget(self, keys: set[str]) -> None:
         for key in keys:

@@ -60,6 +60,9 @@ def make_design(
     shorten: int | None = None,
     puncture: int | None = None,
     flooding: bool | None = None,
+    focus: int | None = None,
+    ahead: bool | None = None,
+    line_rate: float | None = None,
     **unknown: Never,
 ) -> Design:
     """The design that `source` names, with each argument that is not None put in.
@@ -95,7 +98,7 @@ def make_design(
         The block columns of a position that are not sent, from 0.
     seed
         Of the lifting and the spreading.
-    window, iterations, adaptive, budget, stop, cleanup, refill, flooding
+    window, iterations, adaptive, budget, stop, cleanup, refill, flooding, focus, ahead
         As in `Schedule`.
     message_bits, channel_bits, offset, llr_scale, normalization, rule
         As in `Arithmetic`.
@@ -113,6 +116,9 @@ def make_design(
         Keep the first rows of a raptor-like matrix for this rate, also as text: "1/2".
     shorten, puncture
         As in `Code`.
+    line_rate
+        Pace the window, so that a receiver takes so many LLRs a cycle whatever they are. This
+        chooses whichever of the schedule's settings are not given with it, except the window.
     **unknown
         Any other keyword is refused, and the error names the nearest one.
 
@@ -164,6 +170,9 @@ def make_design(
         "shorten": shorten,
         "puncture": puncture,
         "flooding": flooding,
+        "focus": focus,
+        "ahead": ahead,
+        "line_rate": line_rate,
     }
     for keyword in unknown:
         fix = suggestion(keyword, ["source", "tune", *arguments])

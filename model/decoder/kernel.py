@@ -86,6 +86,10 @@ class Plan(NamedTuple):
     cleanup: int = 0
     refill: int = 0
     """Like the count of what is spent, in units of 1 / `WHOLE` iterations."""
+    focused: int = 0
+    spare: int = 0
+    """While less than this is spent, a step iterates ahead of need."""
+    confirms: int = 0
 
 
 class Memory(NamedTuple):
@@ -291,18 +295,23 @@ def advance(
 
             memory.counters[SPENT] = max(memory.counters[SPENT] - plan.refill, 0)
             # The cleanup is one more turn of this loop, so that the update is compiled only once.
-            count, oldest, newest = 0, step - plan.window + 1 + plan.cleanup, step
+            front = step - plan.window + 1 + plan.cleanup
+            count, oldest, newest, cleaning = 0, front, step, False
             while True:
-                troubled = _iterate(rule, plan, memory, oldest, newest, length)
-                if newest < step:
+                wanted = _iterate(rule, plan, memory, oldest, newest, length)
+                if cleaning and not plan.confirms:
                     break
-                count += 1
-                if truth is not None and held is not None:
+                count += not cleaning
+                if truth is not None and held is not None and not cleaning:
                     held[frame, step - start] += _wrong_halves(plan, memory, truth, step, length)
-                if iterates_again(plan, count, oldest, troubled, memory.counters[SPENT]):
+                spent = memory.counters[SPENT]
+                # Past the frame's last check, a core's iterations belong to the next frame.
+                wanted = (wanted or spent < plan.spare) and front < length + plan.width - 1
+                if iterates_again(plan, count, oldest, wanted, spent):
                     memory.counters[SPENT] += WHOLE
-                elif plan.cleanup:
-                    oldest = newest = oldest - 1
+                    newest, cleaning = oldest + plan.focused - 1, False
+                elif plan.cleanup and oldest == front:
+                    oldest, newest, cleaning = front - 1, front - 1, True
                 else:
                     break
             iterations[frame, step - start] = count

@@ -227,6 +227,9 @@ def _plan(design: Design, lanes: int, longest: int | None) -> kernel.Plan:
         variable_slots=int(min(slots, checks)),
         check_slots=int(min(schedule.window, checks)),
         **pacing(schedule),
+        focused=int(schedule.focused),
+        spare=schedule.refill_units if schedule.ahead else 0,
+        confirms=int(schedule.confirms),
     )
 
 

@@ -136,6 +136,11 @@ class _Window:
         return self.step - self.size + 1
 
     @property
+    def front(self) -> int:
+        """The oldest position of a step's first iteration."""
+        return self.oldest + self.decoder.schedule.cleanup
+
+    @property
     def finished(self) -> bool:
         return self.oldest == self.length + self.memory - 1
 
@@ -150,11 +155,12 @@ class _Window:
             self.engine.clear(self.step + self.memory)
 
     def iterate(self, count: int, guard: int = 0) -> float:
-        return self._run(count, self.oldest + self.decoder.schedule.cleanup, self.step + 1, guard)
+        return self._run(count, self.front, self.step + 1, guard)
 
     def clean_up(self) -> None:
-        if self.decoder.schedule.cleanup and self.oldest >= 0:
-            self._run(1, self.oldest, self.oldest + 1, 0)
+        schedule = self.decoder.schedule
+        if schedule.cleanup and self.oldest >= 0:
+            self._run(1, self.oldest, self.oldest + 1, int(schedule.confirms))
 
     def _run(self, count: int, first: int, stop: int, guard: int) -> float:
         stop, origin = min(stop, self.length + self.memory), self.oldest - self.memory
@@ -168,19 +174,32 @@ class _Window:
             count, span._replace(depth=self.depth, guard_start=first), self.errors, self.misread
         )
 
-    def adapt(self, limit: int) -> tuple[int, bool]:
-        """Iterate until the guard's checks more likely hold than not; say how often, and if so.
+    def adapt(self, least: int, limit: int) -> tuple[int, bool]:
+        """Run an adaptive step. Returns its iterations, and whether the guard's checks held."""
+        schedule = self.decoder.schedule
+        if self.front == self.length + self.memory:  # Only the last cleanup is left.
+            least = limit = 1
+        self.iterate(1, schedule.guard)
+        used, held = self._repeat(self.front, 1, least, limit)
+        self.clean_up()
+        if schedule.confirms and self.oldest >= 0 and held:
+            return self._repeat(self.oldest, used, least, limit)
+        return used, held
+
+    def _repeat(self, first: int, used: int, least: int, limit: int) -> tuple[int, bool]:
+        """Iterate from `first` on until the guard's checks more likely hold than not.
 
         They hold if no bit was wrong when they read it, and the wrong bits are a Poisson number.
         """
-        decoder = self.decoder
-        for used in range(1, limit + 1):
-            change = self.iterate(1, decoder.schedule.guard)
-            if decoder.lift * self.misread.sum(axis=0) @ decoder.wiring.sizes < math.log(2):
+        decoder, schedule, change = self.decoder, self.decoder.schedule, math.inf
+        while True:
+            held = self.misread.sum(axis=0) @ decoder.wiring.sizes < math.log(2) / decoder.lift
+            if held and used >= least:
                 return used, True
-            if change < SETTLED:
-                break
-        return limit, False
+            if used == limit or (change < SETTLED and not held):
+                return limit, False
+            change = self._run(1, first, first + schedule.focused, schedule.guard)
+            used += 1
 
 
 class _History:
@@ -217,12 +236,14 @@ def run_frame(decoder: Decoder, target: float, *, stop_at_failure: bool = False)
     while not window.finished and (decoded or not stop_at_failure):
         window.slide()
         budget = min(budget + schedule.refill, full)
-        if schedule.adaptive and window.oldest + schedule.cleanup >= 0:
-            used, held = window.adapt(min(schedule.iterations, int(budget) + 1))
+        if schedule.adaptive and window.front >= 0:
+            limit = min(schedule.iterations, int(budget) + 1)
+            spare = math.ceil(budget + schedule.refill - full) if schedule.ahead else 0
+            used, held = window.adapt(min(1 + spare, limit), limit)
         else:
             used, held = 1 if schedule.adaptive else schedule.iterations, False
             window.iterate(used)
-        window.clean_up()
+            window.clean_up()
         budget -= used - 1
         band[done], iterations[done] = window.errors @ window.shares, used
         done += 1

@@ -1,6 +1,7 @@
 """What a link's transmitter and receiver do to a frame."""
 
 import hashlib
+import math
 import reprlib
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -111,6 +112,11 @@ class Link:
         object.__setattr__(self, "design", as_design(self.design))
         self.design.require("link")
         require_integer("beat", self.beat, 1, limits.BEAT)
+        if self.beat < self.design.line_rate:
+            raise InputError(
+                f"beat {self.beat} cannot carry line rate {self.design.line_rate:g}: "
+                f"give --beat {usual_beat(self.design)}"
+            )
         if self.crc and self.beat > limits.CRC_BEAT:
             raise InputError(
                 f"beat {self.beat} is too wide for a CRC: "
@@ -239,6 +245,14 @@ class Link:
         return kept.reshape(len(frames), positions * kept.shape[2] * code.lift)
 
 
+def usual_beat(design: Design) -> int:
+    """The smallest multiple of `BEAT` that carries the design's line rate."""
+    return BEAT * max(math.ceil(design.line_rate / BEAT), 1)
+
+
 def as_link(link: Link | DesignLike) -> Link:
     """A link as it is, or the default one around a design."""
-    return link if isinstance(link, Link) else Link(as_design(link))
+    if isinstance(link, Link):
+        return link
+    design = as_design(link)
+    return Link(design, usual_beat(design))

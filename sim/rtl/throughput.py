@@ -79,9 +79,10 @@ class SteadyStateRun:
         """The figures of a run of `scenario`."""
         design, schedule = self.design, self.design.schedule
         steps = np.array([frame.iterations for frame in self.scenario.frames[1 : self.count + 1]])
-        # Check position t is iterated on from step t on, and its cleanup comes after that.
-        spans = np.lib.stride_tricks.sliding_window_view(steps, schedule.iterated, axis=1)
-        visits = spans[:, : design.chain.check_positions].sum(axis=2) + schedule.cleanup
+        # Check position t has one visit in each step from t on, and more while it is in focus.
+        in_focus = steps[:, schedule.iterated - schedule.focused :] - 1
+        spans = np.lib.stride_tricks.sliding_window_view(in_focus, schedule.focused, axis=1)
+        visits = spans[:, : design.chain.check_positions].sum(axis=2) + schedule.window
         mean = float(steps[:, design.own_steps].mean())
         failed = replace(outcome, flags=[flags & 1 for flags in outcome.flags])
         return measurement(

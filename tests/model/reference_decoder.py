@@ -99,17 +99,24 @@ def reference_decode(design, llrs, rule=None):
         positions = [p for p in range(oldest, step + 1) if 0 <= p < check_positions]
         troubled, count = iterate(positions), 1
         spent = max(spent - schedule.refill, 0)
+        span = schedule.focus or schedule.window - schedule.cleanup
         while count < schedule.iterations:
             if schedule.adaptive:
-                watched = {oldest} if schedule.stop == "oldest" else {oldest, oldest + 1}
-                if oldest < 0 or not troubled & watched:
+                watched = {oldest, oldest + 1} if schedule.stop == "two-oldest" else {oldest}
+                spare = schedule.ahead and spent < schedule.refill
+                if oldest not in positions or not (troubled & watched or spare):
                     break
                 if schedule.budget and spent + 1 > schedule.budget:
                     break
                 spent += 1
-            troubled, count = iterate(positions), count + 1
+            troubled, count = iterate([p for p in positions if p < oldest + span]), count + 1
         if schedule.cleanup and oldest > 0:
-            iterate([oldest - 1])
+            troubled = iterate([oldest - 1])
+            while schedule.stop == "confirmed" and oldest in positions and oldest - 1 in troubled:
+                if count == schedule.iterations or 0 < schedule.budget < spent + 1:
+                    break
+                troubled = iterate([oldest - 1, *positions][:span])
+                count, spent = count + 1, spent + 1
         result.iterations.append(count)
         result.history.append(list(posteriors))
 

@@ -193,10 +193,10 @@ def design_profile(
 def residual_error_rate(design: DesignLike, channel: ChannelLike) -> float:
     """The information bits' error probability as Z grows without bound, exact to 1e-18 and below.
 
-    An adaptive window that watches its two oldest positions goes on to its limit while it holds a
-    wrong bit, so it leaves what a fixed one leaves at that I. One that watches only the oldest can
-    be deceived, since a wrong bit there turns its unsettled neighbours to match. Its figure takes
-    no credit for the watching, and so is on the high side.
+    An adaptive window that watches two positions goes on to its limit while it holds a wrong bit,
+    so it leaves what it would if every step ran that far. One that watches only the oldest can be
+    deceived, since a wrong bit there turns its unsettled neighbours to match. Its figure takes no
+    credit for the watching, and so is on the high side.
 
     Raises
     ------
@@ -215,7 +215,12 @@ def residual_error_rate(design: DesignLike, channel: ChannelLike) -> float:
         band = run_frame(decoder, DEEPEST).band
         return float(band[band.shape[1] - 1 :, 0] @ blocks.sum(axis=1) / encoder.k)
 
-    at_limit = left(decoder._replace(schedule=_fixed(design, design.schedule.iterations)))
+    most = int(design.schedule.most_iterations(1))
+    if design.schedule.focus:  # No fixed window has one. At an endless lift, no check ever holds.
+        tireless = design.with_schedule(iterations=most, budget=0).schedule
+        at_limit = left(decoder._replace(schedule=tireless, lift=math.inf))
+    else:
+        at_limit = left(decoder._replace(schedule=_fixed(design, most)))
     if design.schedule.stop != "oldest":
         return at_limit
     # A window that expects more wrong bits than the ln 2 at which it usually moves may still see

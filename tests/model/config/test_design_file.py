@@ -77,7 +77,7 @@ def test_encodings_and_line_ends(load, encoding, ending):
     [
         ("window", "windwo", "unknown key 'windwo': did you mean window"),
         ("lift", "Z", "did you mean lift"),
-        ("format = 1", "format = 4\nnew_key = 1", "format 4 is newer"),
+        ("format = 1", "format = 5\nnew_key = 1", "format 5 is newer"),
         ("lift = 8", 'lift = "8"', "lift '8' is text"),
         ("lift = 8", "lift = 8.5", "lift 8.5 is not a whole number"),
         ("lift = 8", "lift = 4", "delete the circulants"),

@@ -15,7 +15,7 @@ from scwave.model.codes import encoder_for
 from scwave.model.decoder import Floating, Window, decode, transmit
 from scwave.model.density import residual_error_rate
 from scwave.sim import simulate
-from tests.designs import varied_design
+from tests.designs import steered_design, varied_design
 from tests.model.decoder.test_frames import assert_matches_reference, noisy, ring_code
 
 
@@ -26,6 +26,12 @@ def star(message_bits=4, channel_bits=5, scale=1.5, **tables):
 @pytest.mark.parametrize("seed", range(60))
 def test_random_designs_match_the_reference(seed):
     design = varied_design(seed)
+    assert_matches_reference(design, noisy(design, np.random.default_rng(seed)))
+
+
+@pytest.mark.parametrize("seed", range(42))
+def test_a_focus_a_confirmed_stop_and_iterations_ahead_match_the_reference(seed):
+    design = steered_design(seed)
     assert_matches_reference(design, noisy(design, np.random.default_rng(seed)))
 
 
