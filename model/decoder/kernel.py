@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..schedule import REFILL_BITS
-from .rules import read, send, update
+from .rules import place, read, receive, send, update
 from .simd import (
     BYTES,
     Vector,
@@ -28,6 +28,7 @@ from .simd import (
     kernel,
     lanes,
     load,
+    prefetch,
     rolled,
     signed_like,
     store,
@@ -128,8 +129,8 @@ def _connect(
         rolled()
         edge = plan.edges[unsigned(index)]
         if unsigned(position - edge.delay) < unsigned(length):
-            place = first_block + edge.block
-            block = blocks[unsigned(place + len(blocks) if place < 0 else place)]
+            number = first_block + edge.block
+            block = blocks[unsigned(number + len(blocks) if number < 0 else number)]
             tap, home, shift = taps[unsigned(count)], block.home, edge.shift
             turn = shift - block.rotation
             turn = turn + plan.lift if turn < 0 else turn
@@ -139,6 +140,12 @@ def _connect(
             tap.source, tap.wrap, tap.messages = home + turn, plan.lift - turn, edge.messages
             count += 1
     return count
+
+
+def _receive(memory: Memory, index: int, check: int) -> Vector:
+    source = place(memory.taps[unsigned(index)], check, memory.lift)
+    prefetch(memory.posteriors, source - lanes(memory.posteriors))
+    return load(memory.posteriors, source)
 
 
 def _send(
@@ -153,6 +160,7 @@ def _send(
 
 
 dispatch(send, {Memory: _send})
+dispatch(receive, {Memory: _receive})
 
 
 @inlined
@@ -175,9 +183,9 @@ def _keep_earlier(plan: Plan, memory: Memory, edges: range) -> None:
     """Note in `earlier` where the block columns of these edges are now."""
     for index in edges:
         column = plan.edges[unsigned(index)].block % plan.columns
-        for place in range(column, len(memory.blocks), plan.columns):
+        for number in range(column, len(memory.blocks), plan.columns):
             rolled()
-            memory.earlier[unsigned(place)] = memory.blocks[unsigned(place)]
+            memory.earlier[unsigned(number)] = memory.blocks[unsigned(number)]
 
 
 @inlined

@@ -23,7 +23,6 @@ from .simd import (
     looked_up,
     magnitude,
     minus_log,
-    prefetch,
     repeated,
     rolled,
     signed_like,
@@ -65,14 +64,15 @@ class SumProduct(NamedTuple):
 
 
 @inlined
-def _place(tap: Any, check: int, lift: int) -> int:
+def place(tap: Any, check: int, lift: int) -> int:
+    """Where the posteriors on one edge of the checks from `check` on are."""
     return int(tap.source + (check - lift if check >= tap.wrap else check))
 
 
 @inlined
 def read(posteriors: NDArray[Any], tap: Any, check: int, lift: int) -> Vector:
-    """The posteriors on one edge of the checks from `check` on."""
-    return load(posteriors, _place(tap, check, lift))
+    """The posteriors at a `place`."""
+    return load(posteriors, place(tap, check, lift))
 
 
 def update(
@@ -96,18 +96,21 @@ def send(
     raise NotImplementedError("only compiled code calls this, and gets the version for its memory")
 
 
+def receive(memory: Any, index: int, check: int) -> Vector:
+    """A tap's posteriors. It prefetches too: the processor cannot follow a stream for each tap."""
+    raise NotImplementedError("only compiled code calls this, and gets the version for its memory")
+
+
 @inlined
 def _extrinsic(
-    plan: Any, memory: Any, check: int, offset: int, index: int, place: int
+    memory: Any, check: int, offset: int, index: int, slot: int
 ) -> tuple[Vector, Vector]:
-    """A tap's posteriors, and those less their messages, which `inputs` keeps at `place`."""
+    """A tap's posteriors, and those less their messages, which `inputs` keeps in `slot`."""
     rolled()
     tap = memory.taps[unsigned(index)]
-    posterior = read(memory.posteriors, tap, check, plan.lift)
-    # The processor cannot follow a stream for each tap by itself.
-    prefetch(memory.posteriors, _place(tap, check, plan.lift) - lanes(posterior))
+    posterior = receive(memory, index, check)
     value = posterior - load(memory.messages, tap.messages + offset)
-    store(memory.inputs, place * lanes(memory.inputs), value)
+    store(memory.inputs, slot * lanes(memory.inputs), value)
     return posterior, value
 
 
@@ -118,7 +121,7 @@ def _min_sum(
     parity = signs = zero = filled(inputs, 0)
     first = second = filled(zero, rule.clip)
     for index in range(base, stop):
-        posterior, value = _extrinsic(plan, memory, check, offset, index, index - base)
+        posterior, value = _extrinsic(memory, check, offset, index, index - base)
         parity, signs = parity ^ posterior, signs ^ value
         size = magnitude(value)
         first, second = lesser(first, size), lesser(second, greater(first, size))
@@ -162,7 +165,7 @@ def _min_star(
     clip, saturation = filled(inputs, rule.clip), filled(inputs, rule.saturation)
     weakest = _label(memory, base)
     for index in range(base, stop):
-        posterior, value = _extrinsic(plan, memory, check, offset, index, index - base)
+        posterior, value = _extrinsic(memory, check, offset, index, index - base)
         parity, signs = parity ^ posterior, signs ^ value
         weight = _weight(rule, lesser(magnitude(value), clip))
         weakest = where_greater(weight, heaviest, _label(memory, index), weakest)
@@ -190,7 +193,7 @@ def _sum_product(
     before, after = exp_minus(clip), zero
     for index in range(base, stop):
         scratch = 3 * (index - base) * lanes(inputs)
-        posterior, value = _extrinsic(plan, memory, check, offset, index, 3 * (index - base))
+        posterior, value = _extrinsic(memory, check, offset, index, 3 * (index - base))
         parity, signs = parity ^ posterior, signs ^ value
         odds = exp_minus(lesser(magnitude(value), clip))
         store(inputs, scratch + lanes(inputs), odds)

@@ -58,15 +58,15 @@ def dispatch(function: Function, versions: dict[type, Function]) -> None:
 
 
 class VectorType(types.Type):  # type: ignore[misc]
-    """As many elements of `dtype` as fill `BYTES`."""
+    """As many elements of `dtype` as fill `BYTES`, unless `lanes` says otherwise."""
 
-    def __init__(self, dtype: Any) -> None:
+    def __init__(self, dtype: Any, lanes: int = 0) -> None:
         self.dtype = dtype
-        self.lanes = 8 * BYTES // dtype.bitwidth
+        self.lanes = lanes or 8 * BYTES // dtype.bitwidth
         self.real = isinstance(dtype, types.Float)
         self.integers = ir.VectorType(ir.IntType(dtype.bitwidth), self.lanes)
         self.llvm = ir.VectorType(ir.FloatType(), self.lanes) if self.real else self.integers
-        super().__init__(f"Vector({dtype})")
+        super().__init__(f"Vector({self.lanes} x {dtype})")
 
 
 register_model(VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.llvm))
@@ -144,6 +144,38 @@ def load(context: Any, builder: Any, kinds: Any, array: Any, index: Any) -> Any:
 def store(context: Any, builder: Any, kinds: Any, array: Any, index: Any, vector: Any) -> None:
     """Write a vector at flat `index` of a contiguous array."""
     builder.store(vector, _address(context, builder, kinds[0], array, index, vector.type), align=1)
+
+
+@_instruction(lambda like, array, _: VectorType(array.dtype, VectorType(like.dtype).lanes))
+def load_like(context: Any, builder: Any, kinds: Any, _: Any, array: Any, index: Any) -> Any:
+    """`load_like(other, array, index)` loads as many lanes as a vector of `other` has."""
+    vector = VectorType(kinds[1].dtype, VectorType(kinds[0].dtype).lanes).llvm
+    return builder.load(_address(context, builder, kinds[1], array, index, vector), align=1)
+
+
+@_instruction(lambda _, limit: limit)
+def narrowed(_: Any, builder: Any, kinds: Any, vector: Any, limit: Any) -> Any:
+    """A vector of wider integers than `limit`, clamped to ±`limit`. Any other is left as it is."""
+    wide, narrow = kinds
+    if wide == narrow:
+        return vector
+
+    def clamped(vector: Any, low: Any, high: Any) -> Any:
+        vector = builder.select(builder.icmp_signed("<", vector, low), low, vector)
+        return builder.select(builder.icmp_signed(">", vector, high), high, vector)
+
+    # Narrowing with saturation is one instruction, after which there are half as many to clamp.
+    top = 2 ** (narrow.dtype.bitwidth - 1)
+    vector = clamped(vector, wide.llvm([-top] * wide.lanes), wide.llvm([top - 1] * wide.lanes))
+    return clamped(builder.trunc(vector, narrow.llvm), builder.sub(narrow.llvm(None), limit), limit)
+
+
+@_like_first
+def exchanged(_: Any, builder: Any, kinds: Any, total: Any, old: Any, new: Any) -> Any:
+    """`total` - `old` + `new`. The total may be of wider integers than hold `new` - `old`."""
+    if kinds[0].real:
+        return builder.fadd(builder.fsub(total, old), new)
+    return builder.add(total, builder.sext(builder.sub(new, old), total.type))
 
 
 @_statement
@@ -255,6 +287,34 @@ def _pick(builder: Any, left: Any, right: Any, places: Any) -> Any:
     return builder.shuffle_vector(left, right, ir.VectorType(ir.IntType(32), len(places))(places))
 
 
+@_instruction(lambda _: types.int64)
+def tile_side(_: Any, builder: Any, kinds: Any, array: Any) -> Any:
+    """The rows, and the columns, of a tile that `transpose_tile` moves."""
+    return ir.IntType(64)(128 // kinds[0].dtype.bitwidth)
+
+
+@_statement
+def transpose_tile(context: Any, builder: Any, kinds: Any, *arguments: Any) -> None:
+    """`transpose_tile(target, index, pitch, source, index, pitch)`. Rows are `pitch` apart."""
+    side = 128 // kinds[0].dtype.bitwidth
+    row = ir.VectorType(context.get_data_type(kinds[0].dtype), side)
+
+    def addresses(kind: Any, array: Any, index: Any, pitch: Any) -> list[Any]:
+        starts = (builder.add(index, builder.mul(pitch, pitch.type(i))) for i in range(side))
+        return [_address(context, builder, kind, array, start, row) for start in starts]
+
+    rows = [builder.load(address, align=1) for address in addresses(kinds[3], *arguments[3:])]
+    # Interleaving the upper rows with the lower moves one bit of the row number to the column.
+    woven = [i // 2 + i % 2 * side for i in range(2 * side)]
+    for _ in range(side.bit_length() - 1):
+        pairs = zip(rows[: side // 2], rows[side // 2 :], strict=True)
+        rows = [
+            _pick(builder, a, b, half) for a, b in pairs for half in (woven[:side], woven[side:])
+        ]
+    for vector, address in zip(rows, addresses(kinds[0], *arguments[:3]), strict=True):
+        builder.store(vector, address, align=1)
+
+
 def _has(context: Any, feature: str) -> bool:
     return f"+{feature}" in context.codegen().magic_tuple()[2].split(",")
 
@@ -360,6 +420,12 @@ def negative_lanes(_: Any, builder: Any, kinds: Any, vector: Any) -> Any:
     """A word whose bit i is the sign bit of lane i."""
     signs = builder.bitcast(_sign_bits(builder, kinds[0], vector), ir.IntType(kinds[0].lanes))
     return builder.zext(signs, ir.IntType(64))
+
+
+@_instruction(lambda _: types.int64)
+def lowest_bit(_: Any, builder: Any, kinds: Any, word: Any) -> Any:
+    """The place of the lowest set bit of a word that is not 0."""
+    return builder.cttz(word, ir.IntType(1)(1))
 
 
 @_like_first

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import limits
+from ..arithmetic import Arithmetic
 from ..code import Code
 from ..codes.graph import ranks
 from ..design import Design
@@ -15,7 +16,7 @@ from . import sparse_kernel
 from .floating import Floating
 from .kernel import Indices, Records
 from .simd import BYTES
-from .window import Output, Window, aligned, blank_taps, check_rule, pacing
+from .window import Output, Window, aligned, check_rule, labels, pacing
 
 
 def across_frames(design: Design) -> bool:
@@ -32,9 +33,14 @@ def frames_together(design: Design) -> int:
     return BYTES if across_frames(design) else 1
 
 
-def frame_decoder(design: Design, floating: Floating | None = None) -> "Window | SparseWindow":
-    """What decodes whole frames of a design the fastest."""
-    if across_frames(design):
+def frame_decoder(
+    design: Design, floating: Floating | None = None, frames: int = 1
+) -> "Window | SparseWindow":
+    """What decodes whole frames of a design the fastest, if about `frames` come at a time."""
+    # Small circulants cost more to find than to update. But frames that share a vector wait for
+    # each other, unless the window is fixed.
+    short = design.chain.lift <= BYTES and frames >= 2 * BYTES
+    if across_frames(design) or (short and not design.schedule.adaptive):
         return SparseWindow(design, floating)
     return Window(design, floating, design.chain.length)
 
@@ -45,11 +51,14 @@ class SparseWindow:
     def __init__(self, design: Design, floating: Floating | None = None) -> None:
         code, schedule, geometry = design.chain, design.schedule, design.geometry
         self._rule, self.dtype = check_rule(design, floating)
-        self._lanes = lanes = BYTES // self.dtype.itemsize
+        limit = 0 if floating else _byte_limit(design.arithmetic)
+        dtype = np.dtype(np.int8) if limit else self.dtype
+        self._lanes = lanes = BYTES // dtype.itemsize
         self._steps, self._positions = design.steps, geometry.check_positions
-        links, groups, bounds = _tables(code, schedule.flooding, design.arithmetic.rule)
+        links, groups, bounds = _tables(code, schedule.flooding, design.arithmetic.rule, lanes)
         # Whether two checks of one layer can meet the same bit.
-        shared = geometry.width > 1 or (groups["others"] < groups["stop"]).any()
+        banded = isinstance(code.kind, BandedMatrix) and geometry.width > 1
+        shared = banded or (groups["others"] < groups["stop"]).any()
         self._plan = sparse_kernel.Plan(
             links,
             groups,
@@ -61,16 +70,19 @@ class SparseWindow:
             flooding=int(schedule.flooding),
             deferred=int(schedule.flooding or shared),
         )
+        scratch = np.zeros(limits.DEGREE + sparse_kernel.AHEAD, links.dtype)
         posteriors = aligned(code.n * lanes, self.dtype)
         self._memory = sparse_kernel.Memory(
             posteriors=posteriors,
             pending=aligned(code.n * lanes, self.dtype) if self._plan.deferred else posteriors,
-            messages=aligned(code.edge_count * lanes, self.dtype),
-            taps=blank_taps(limits.DEGREE),
-            inputs=aligned(3 * limits.DEGREE * lanes, self.dtype),
-            active=aligned(lanes, self.dtype),
+            messages=aligned(code.edge_count * lanes, dtype),
+            taps=scratch if schedule.flooding else links,
+            inputs=aligned(3 * limits.DEGREE * lanes, dtype),
+            active=aligned(lanes, dtype),
             spent=np.zeros(lanes, np.int64),
             plain=not (schedule.adaptive or self._plan.deferred),
+            lift=int(code.lift) * lanes,
+            limit=limit,
         )
         self.edge_updates = 0
         """Check-to-variable messages computed so far, for frames that had not stopped."""
@@ -94,6 +106,12 @@ class SparseWindow:
             )
             output.iterations[rows] = counts.T
         return output
+
+
+def _byte_limit(arithmetic: Arithmetic) -> int:
+    """A clamp on posteriors that lets checks work in bytes and changes no message, or else 0."""
+    limit = arithmetic.clip + arithmetic.message_max
+    return int(limit) if limit + arithmetic.message_max < 128 else 0
 
 
 class _Circulants(NamedTuple):
@@ -142,7 +160,7 @@ def _of_chain(code: Code, rule: str) -> _Circulants:
 
 
 @lru_cache(maxsize=4)
-def _tables(code: Code, flooding: bool, rule: str) -> tuple[Records, Records, Indices]:
+def _tables(code: Code, flooding: bool, rule: str, lanes: int) -> tuple[Records, Records, Indices]:
     """The links, groups and bounds of a `Plan`."""
     size = code.kind.position_columns
     listed = _of_band(code) if isinstance(code.kind, BandedMatrix) else _of_chain(code, rule)
@@ -169,7 +187,12 @@ def _tables(code: Code, flooding: bool, rule: str) -> tuple[Records, Records, In
     later = turn[edges] != turns[group]
     edges = edges[np.lexsort((shift[edges], delay[edges], ties[edges], later, group))]
 
-    links = column[edges] * code.lift, shift[edges], edges * code.lift, column[edges] // size
+    source = (column * code.lift + shift)[edges]
+    # Messages lie in the order of their use: the edges of one check, then those of the next.
+    messages = ((np.cumsum(degrees) - degrees)[owner] * code.lift + ranks(owner))[edges]
+    vectors = source, code.lift - shift[edges], messages
+    fields = *(lanes * each for each in vectors), labels(len(edges)), column[edges] // size
+    links = tuple(np.pad(field, (0, sparse_kernel.AHEAD)) for field in fields)
     others, places = stops - np.bincount(group, later), checks[heads][own]
     groups = stops - degrees[own], others, stops, places, turns == 0
     positions = code.geometry.check_positions + 1

@@ -10,27 +10,37 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .kernel import WHOLE, Indices, Records, iterates_again, record
-from .rules import send, update
+from .rules import place, receive, send, update
 from .simd import (
     Vector,
     copy,
     dispatch,
+    exchanged,
     filled,
     inlined,
     kernel,
     lanes,
     load,
+    load_like,
+    lowest_bit,
+    narrowed,
     negative_lanes,
+    prefetch,
+    rolled,
     store,
+    tile_side,
+    transpose_tile,
     unsigned,
     where_equal,
 )
 
-LINK = record("bits", "shift", "messages", "position", kind=np.int32)
-"""A circulant: its first bit, its shift, its first message, and the position of its bits."""
-GROUP = record("start", "others", "stop", "position", "opens")
+LINK = record("source", "wrap", "messages", "label", "position", kind=np.int32)
+"""A circulant as a tap, with the position of its bits. Check i is counted as i vectors."""
+GROUP = record("start", "others", "stop", "position", "opens", kind=np.int32)
 """The links of a block row in one layer, the updated ones first. One group `opens` each row."""
-_TILE = 256
+AHEAD = 32
+"""Taps are looked at this long before their turn, so as many blank ones must follow the last."""
+_STRETCH = 64
 
 
 class Plan(NamedTuple):
@@ -64,64 +74,71 @@ class Memory(NamedTuple):
     pending: NDArray[Any]
     messages: NDArray[Any]
     taps: Records
+    """The plan's links, or under flooding those of one group with the updated ones first."""
     inputs: NDArray[Any]
     active: NDArray[Any]
     """1 for the frames that are still iterating, and 0 for those that must not change."""
     spent: Indices
     plain: bool
     """Whether all frames always iterate, and `pending` is `posteriors`."""
+    lift: int = 0
+    """Z vectors, in elements."""
+    limit: int = 0
+    """If the posteriors are wider than the messages, the checks see them clamped to this."""
+
+
+def _receive(memory: Memory, index: int, check: int) -> Vector:
+    # A large matrix does not fit the cache, and its bits are met in no order.
+    taps, inputs, posteriors = memory.taps, memory.inputs, memory.posteriors
+    later = taps[unsigned(index + AHEAD)]
+    prefetch(taps, index + 4 * AHEAD)
+    prefetch(memory.messages, later.messages)
+    for line in range(0, lanes(inputs), lanes(posteriors)):
+        prefetch(posteriors, later.source + line)
+    found = load_like(inputs, posteriors, place(taps[unsigned(index)], check, memory.lift))
+    return narrowed(found, filled(inputs, memory.limit))
 
 
 def _send(
     memory: Memory, tap: Any, check: int, value: Vector, message: Vector, offset: int
 ) -> None:
-    if memory.plain:
-        store(memory.messages, tap.messages, message)
-        store(memory.pending, tap.source, value + message)
+    rolled()
+    edge, bit = tap.messages + offset, place(tap, check, memory.lift)
+    if memory.plain and lanes(memory.pending) == lanes(message):
+        store(memory.messages, edge, message)
+        store(memory.pending, bit, value + message)
         return
-    old, now = load(memory.messages, tap.messages), load(memory.pending, tap.source)
-    active, zero = load(memory.active, 0), filled(value, 0)
-    store(memory.messages, tap.messages, where_equal(active, zero, old, message))
-    store(memory.pending, tap.source, where_equal(active, zero, now, now - old + message))
+    old, total = load(memory.messages, edge), load_like(message, memory.pending, bit)
+    kept = message
+    if not memory.plain:
+        active, zero = load(memory.active, 0), filled(old, 0)
+        kept = where_equal(active, zero, old, message)
+        old, message = where_equal(active, zero, zero, old), where_equal(active, zero, zero, kept)
+    store(memory.messages, edge, kept)
+    store(memory.pending, bit, exchanged(total, old, message))
 
 
+dispatch(receive, {Memory: _receive})
 dispatch(send, {Memory: _send})
 
 
 @inlined
-def _bit(plan: Plan, memory: Memory, link: Any, check: int) -> int:
-    """Where the vector starts that one check of a circulant is joined to."""
-    place = check + link.shift
-    place -= plan.lift if place >= plan.lift else 0
-    return int((link.bits + place) * lanes(memory.inputs))
+def _connect(plan: Plan, memory: Memory, group: Any, first: int, last: int) -> tuple[int, int, int]:
+    """Where a group's taps start, where the updated ones end, and where they all end.
 
-
-@inlined
-def _tap(plan: Plan, memory: Memory, link: Any, check: int, place: int) -> None:
-    tap = memory.taps[unsigned(place)]
-    tap.wrap = 1
-    tap.source = _bit(plan, memory, link, check)
-    tap.messages = (link.messages + check) * lanes(memory.inputs)
-
-
-@inlined
-def _connect(plan: Plan, memory: Memory, group: Any, check: int, first: int, last: int) -> int:
-    """Fill `taps` for one check, and return how many are updated.
-
-    Under flooding those are the ones to the variable positions from `first` to `last`.
+    Flooding updates those to the variable positions from `first` to `last`.
     """
     if not plan.flooding:
-        for index in range(group.start, group.stop):
-            _tap(plan, memory, plan.links[unsigned(index)], check, index - group.start)
-        return int(group.others - group.start)
+        return group.start, group.others, group.stop
     count = updated = 0
     for turn in range(2):
         for index in range(group.start, group.stop):
+            rolled()
             link = plan.links[unsigned(index)]
             if (first <= link.position <= last) == (turn == 0):
-                _tap(plan, memory, link, check, count)
+                memory.taps[unsigned(count)] = link
                 count, updated = count + 1, updated + 1 - turn
-    return updated
+    return 0, updated, count
 
 
 @inlined
@@ -135,23 +152,24 @@ def _iterate(rule: Any, plan: Plan, memory: Memory, oldest: int, newest: int) ->
         groups = range(plan.bounds[layer, start], plan.bounds[layer, stop])
         for number in groups:
             group = plan.groups[unsigned(number)]
-            for check in range(plan.lift):
-                others = _connect(plan, memory, group, check, first, last)
-                parity = update(rule, plan, memory, 0, 0, others, group.stop - group.start, 0)
+            base, others, end = _connect(plan, memory, group, first, last)
+            for check in range(0, memory.lift, lanes(memory.inputs)):
+                parity = update(rule, plan, memory, check, base, others, end, check * (end - base))
                 if oldest <= group.position < oldest + plan.guard:
                     troubled |= negative_lanes(parity)
-                updates += others
+            updates += (others - base) * plan.lift
         if plan.flooding:
             size = plan.position_bits * lanes(memory.inputs)
             begin, end = max(first, 0) * size, min((last + 1) * size, len(memory.pending))
             copy(memory.posteriors, begin, memory.pending, begin, max(end - begin, 0))
         elif plan.deferred:
-            size = plan.lift * lanes(memory.inputs)
             for number in groups:
                 for index in range(plan.groups[number].start, plan.groups[number].others):
-                    begin = plan.links[index].bits * lanes(memory.inputs)
-                    for place in range(begin, begin + size, lanes(memory.inputs)):
-                        store(memory.posteriors, place, load(memory.pending, place))
+                    link = plan.links[unsigned(index)]
+                    begin = link.source + link.wrap - memory.lift
+                    for bit in range(begin, begin + memory.lift, lanes(memory.inputs)):
+                        rolled()
+                        store(memory.posteriors, bit, load_like(memory.inputs, memory.pending, bit))
     return troubled, updates
 
 
@@ -187,14 +205,38 @@ def _count_unsatisfied(plan: Plan, memory: Memory, unsatisfied: Indices) -> None
     for group in plan.groups:
         if not group.opens:
             continue
-        for check in range(plan.lift):
+        for check in range(0, memory.lift, lanes(memory.inputs)):
             parity = filled(memory.inputs, 0)
             for index in range(group.start, group.stop):
-                place = _bit(plan, memory, plan.links[unsigned(index)], check)
-                parity = parity ^ load(memory.posteriors, place)
+                rolled()
+                bit = place(plan.links[unsigned(index)], check, memory.lift)
+                found = load_like(parity, memory.posteriors, bit)
+                parity = parity ^ narrowed(found, filled(parity, 1))
             failed = negative_lanes(parity)
-            for frame in range(len(unsatisfied) if failed else 0):
-                unsatisfied[frame, group.position] += failed >> frame & 1
+            while failed and lowest_bit(failed) < len(unsatisfied):
+                unsatisfied[lowest_bit(failed), group.position] += 1
+                failed &= failed - 1
+
+
+@inlined
+def _transpose(
+    target: NDArray[Any], down: int, source: NDArray[Any], pitch: int, rows: int, columns: int
+) -> None:
+    """Copy a matrix whose rows are `pitch` apart, so that its columns are `down` apart."""
+    side = tile_side(source)
+    tall, wide = rows - rows % side, columns - columns % side
+    # A stretch of the longer side at a time, so that each cache line is fetched only once.
+    for top in range(0, tall, _STRETCH):
+        for column in range(0, wide, side):
+            for row in range(top, min(top + _STRETCH, tall), side):
+                rolled()
+                transpose_tile(
+                    target, column * down + row, down, source, row * pitch + column, pitch
+                )
+    for row in range(rows):
+        for column in range(wide if row < tall else 0, columns):
+            rolled()
+            copy(target, column * down + row, source, row * pitch + column, 1)
 
 
 @kernel
@@ -212,13 +254,10 @@ def decode_frames(
     `iterations` is indexed by step and frame, and the other arrays by frame first. `unsatisfied`
     must start at 0.
     """
-    width, (frames, n) = lanes(llrs), llrs.shape
-    for place in range(0, len(memory.messages), width):
-        store(memory.messages, place, filled(llrs, 0))
-    for tile in range(0, n, _TILE):
-        for frame in range(frames):
-            for bit in range(tile, min(tile + _TILE, n)):
-                memory.posteriors[unsigned(bit * width + frame)] = llrs[frame, unsigned(bit)]
+    width, (frames, n) = lanes(memory.inputs), llrs.shape
+    for edge in range(0, len(memory.messages), width):
+        store(memory.messages, edge, filled(memory.messages, 0))
+    _transpose(memory.posteriors, width, llrs, n, frames, n)
     if plan.deferred:
         copy(memory.pending, 0, memory.posteriors, 0, n * width)
     for frame in range(width):
@@ -227,8 +266,5 @@ def decode_frames(
     for step in range(len(iterations)):
         updates += _step(rule, plan, memory, step, iterations[step])
     _count_unsatisfied(plan, memory, unsatisfied)
-    for tile in range(0, n, _TILE):
-        for frame in range(frames):
-            for bit in range(tile, min(tile + _TILE, n)):
-                posteriors[frame, unsigned(bit)] = memory.posteriors[unsigned(bit * width + frame)]
+    _transpose(posteriors, n, memory.posteriors, width, n, frames)
     return updates

@@ -57,8 +57,9 @@ class Window:
                 f"window {plan.window} at lift {plan.lift} needs {size / 2**30:.1f} GiB to decode, "
                 f"over the limit of {limits.DECODER_BYTES >> 30} GiB: lower the window or the lift"
             )
-        buffers, taps = np.zeros(blocks, kernel.BLOCK), blank_taps(spares + limits.DEGREE)
+        buffers, taps = np.zeros(blocks, kernel.BLOCK), np.zeros(spares + limits.DEGREE, kernel.TAP)
         buffers["home"] = np.arange(blocks) * pitch
+        taps["label"] = labels(len(taps))
         taps["spare"][:spares] = np.arange(blocks, blocks + spares) * pitch
         self._memory = kernel.Memory(
             posteriors=aligned(posteriors, self.dtype),
@@ -251,11 +252,9 @@ def pacing(schedule: Schedule) -> dict[str, int]:
     }
 
 
-def blank_taps(count: int) -> kernel.Records:
-    """Taps with their labels, of which no check can have the same twice."""
-    taps = np.zeros(count, kernel.TAP)
-    taps["label"] = np.arange(count) % limits.DEGREE * 0x01010101
-    return taps
+def labels(count: int) -> NDArray[np.int64]:
+    """The `label` of consecutive taps, of which no check can then have the same twice."""
+    return np.arange(count) % limits.DEGREE * 0x01010101
 
 
 def aligned(count: int, dtype: DTypeLike) -> NDArray[Any]:

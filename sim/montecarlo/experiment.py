@@ -60,11 +60,11 @@ class Outcomes(NamedTuple):
 class _Decoders(threading.local):
     """Each thread's latest decoder. Building one can take as long as a task's frames."""
 
-    key: tuple[Design, Floating | None] | None = None
+    experiment: "Experiment | None" = None
 
-    def get(self, design: Design, floating: Floating | None) -> Window | SparseWindow:
-        if self.key != (design, floating):
-            self.decoder, self.key = frame_decoder(design, floating), (design, floating)
+    def get(self, experiment: "Experiment") -> Window | SparseWindow:
+        if self.experiment != experiment:
+            self.decoder, self.experiment = experiment._decoder(), experiment
         return self.decoder
 
 
@@ -156,7 +156,7 @@ class Experiment:
         # Once it has freed a block this large, glibc keeps smaller ones for reuse. Otherwise each
         # batch's arrays are paged in anew, which takes a tenth of the run.
         np.empty(30 << 20, np.uint8)
-        window = frame_decoder(design, self.floating)
+        window = self._decoder()
         codewords, llrs = self._draw(channel, 0, 1)
         count = int(isinstance(window, SparseWindow))  # It compiles nothing for no frame.
         self._score(channel, window, codewords[:count], llrs[:count])
@@ -170,7 +170,7 @@ class Experiment:
 
     def run(self, channel: ChannelLike, first: int, stop: int) -> Outcomes:
         """Decode the frames `first` … `stop` - 1."""
-        channel, window = as_channel(channel), _decoders.get(self.design, self.floating)
+        channel, window = as_channel(channel), _decoders.get(self)
         size, parts, updates = self.batch_frames, [], window.edge_updates
         for batch in range(first // size, -(-stop // size)):
             rows = slice(max(first - batch * size, 0), stop - batch * size)
@@ -183,6 +183,9 @@ class Experiment:
             parts.append(self._score(channel, window, codewords[rows], llrs[rows]))
         errors, flagged, iterations = map(np.concatenate, zip(*parts, strict=True))
         return Outcomes(errors, flagged, iterations, window.edge_updates - updates)
+
+    def _decoder(self) -> Window | SparseWindow:
+        return frame_decoder(self.design, self.floating, self.batch_frames)
 
     def _draw(
         self, channel: Channel, batch: int, frames: int

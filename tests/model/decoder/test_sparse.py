@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from scwave.model import Channel, Design, InputError, Schedule, make_design
+from scwave.model import Arithmetic, Channel, Code, Design, Edge, InputError, Schedule, make_design
 from scwave.model.codes import encoder_for
 from scwave.model.decoder import Floating, StreamDecoder, Window, decode, transmit
-from scwave.model.decoder.sparse import SparseWindow
+from scwave.model.decoder.sparse import SparseWindow, frame_decoder
 from scwave.model.formats.blocks import Blocks, block_code
 from tests.designs import sparse_code, varied_design
-from tests.model.reference_decoder import plain_window
+from tests.model.reference_decoder import plain_window, reference_decode
 
 
 def noisy(design, frames, seed):
@@ -37,6 +37,31 @@ def test_and_in_floating_point(rule):
     llrs = noisy(design, 20, 0).astype(np.float32) / 1.7 + 0
     mine, theirs = (kind(design, rule).advance(llrs) for kind in (SparseWindow, Window))
     assert np.array_equal(mine.posteriors, theirs.posteriors)
+
+
+@pytest.mark.parametrize(
+    "arithmetic",
+    [
+        Arithmetic(6, 8, 1),
+        Arithmetic(6, 8, 34),  # The clamp and a message add up to 127.
+        Arithmetic(6, 8, 35),
+        Arithmetic(6, 8, 0, 6.0, rule="min-star"),
+    ],
+)
+def test_wide_posteriors_are_kept_whole_though_checks_see_them_clamped(arithmetic):
+    edges = tuple(Edge(row, column, 0, row * column % 5) for row in range(6) for column in range(8))
+    design = Design(Code(6, 8, 5, edges), arithmetic, Schedule(1, 3))
+    llrs = noisy(design, 9, 0)
+    posteriors = SparseWindow(design).advance(llrs).posteriors
+    assert np.abs(posteriors).max() > 255
+    assert posteriors.tolist() == [reference_decode(design, frame).posteriors for frame in llrs]
+
+
+def test_many_short_frames_share_vectors_if_their_window_is_fixed():
+    fixed = make_design("small")
+    assert isinstance(frame_decoder(fixed, frames=300), SparseWindow)
+    assert isinstance(frame_decoder(fixed), Window)
+    assert isinstance(frame_decoder(fixed.with_schedule(adaptive=True), frames=300), Window)
 
 
 def agrees_with_the_plain_window(design, seed):
