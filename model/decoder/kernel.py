@@ -24,14 +24,17 @@ from .simd import (
     count_negative,
     dispatch,
     filled,
+    greater,
     inlined,
     kernel,
     lanes,
+    lesser,
     load,
     prefetch,
     rolled,
     signed_like,
     store,
+    total,
     unsigned,
 )
 
@@ -64,6 +67,8 @@ can walk through both `taps` and `inputs`.
 # Entries of `Memory.counters`.
 SPENT, UPDATES = range(2)
 WHOLE = 1 << REFILL_BITS
+_BYTE_SUM = 127
+"""So many signs can be added up in a byte."""
 
 
 class Plan(NamedTuple):
@@ -106,6 +111,8 @@ class Memory(NamedTuple):
     """Scratch: up to three vectors for each edge of a check."""
     earlier: Records = np.empty(0, BLOCK)
     """Scratch: `blocks` as they were before the layer, for the edges that it only reads."""
+    halves: Indices = np.empty(0, np.int64)
+    """Scratch: `_halves_at` each position of the window, the newest first."""
     lift: int = 0
 
 
@@ -242,20 +249,33 @@ def _syndrome_weight(plan: Plan, memory: Memory, position: int, length: int) -> 
 
 
 @inlined
-def _wrong_halves(plan: Plan, memory: Memory, truth: NDArray[Any], step: int, length: int) -> int:
-    """Twice the wrong bits that the window holds; a posterior of 0 is half wrong."""
+def _halves_at(plan: Plan, memory: Memory, truth: NDArray[Any], position: int) -> int:
+    """Twice the wrong bits of a position; a posterior of 0 is half wrong."""
+    blocks, pitch = position % plan.variable_slots * plan.columns, plan.lift + plan.padded
+    zero, one, right = filled(memory.inputs, 0), filled(memory.inputs, 1), 0
+    for first in range(0, plan.columns, _BYTE_SUM):
+        for bit in range(0, plan.lift, lanes(zero)):
+            votes = zero
+            for column in range(first, min(first + _BYTE_SUM, plan.columns)):
+                rolled()
+                block = memory.blocks[unsigned(blocks + column)]
+                sent = (position * plan.columns + column) * pitch + block.rotation
+                sign = greater(lesser(load(memory.posteriors, block.home + bit), one), zero - one)
+                votes = votes + signed_like(sign, load(truth, sent + bit))
+            right += total(votes, plan.lift - bit)
+    return plan.columns * plan.lift - right
+
+
+@inlined
+def _wrong_halves(
+    plan: Plan, memory: Memory, truth: NDArray[Any], step: int, newest: int, length: int
+) -> int:
+    """`_halves_at` over the window. Past `newest`, nothing has changed since the last call."""
     halves = 0
     for position in range(max(step - plan.window - plan.width + 2, 0), min(step + 1, length)):
-        for column in range(plan.columns):
-            block = memory.blocks[position % plan.variable_slots * plan.columns + column]
-            start = (position * plan.columns + column) * (plan.lift + plan.padded) + block.rotation
-            bit = 0
-            while bit < plan.lift:
-                lean = load(memory.posteriors, block.home + bit)
-                lean = signed_like(lean, load(truth, start + bit))
-                halves += count_negative(lean, plan.lift - bit)
-                halves += count_negative(lean - filled(lean, 1), plan.lift - bit)
-                bit += lanes(lean)
+        if position <= newest:
+            memory.halves[step - position] = _halves_at(plan, memory, truth, position)
+        halves += memory.halves[step - position]
     return halves
 
 
@@ -311,7 +331,8 @@ def advance(
                     break
                 count += not cleaning
                 if truth is not None and held is not None and not cleaning:
-                    held[frame, step - start] += _wrong_halves(plan, memory, truth, step, length)
+                    halves = _wrong_halves(plan, memory, truth, step, newest, length)
+                    held[frame, step - start] += halves
                 spent = memory.counters[SPENT]
                 # Past the frame's last check, a core's iterations belong to the next frame.
                 wanted = (wanted or spent < plan.spare) and front < length + plan.width - 1

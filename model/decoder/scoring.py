@@ -13,6 +13,7 @@ from ..code import Code
 from ..codes import encoder_for
 from ..design import Design, as_code, require_design
 from ..errors import InputError, require_integer
+from ..system.jit import compiled
 from .floating import Floating
 from .noise import transmit
 from .window import Window
@@ -62,7 +63,10 @@ def count_errors(
         Counts of shape (frames, 1 + L).
     """
     code = as_code(code)
-    wrong = wrong_bits(channel, np.atleast_2d(posteriors), np.atleast_2d(codewords))
+    posteriors, codewords = np.atleast_2d(posteriors, codewords)
+    if _all_right(channel, posteriors, codewords):
+        return np.zeros((len(posteriors), 1 + code.geometry.length), np.int64)
+    wrong = wrong_bits(channel, posteriors, codewords)
     counts = np.zeros((len(wrong), 1 + code.geometry.length), np.int64)
     hit = wrong.any(axis=1)
     if hit.any():
@@ -70,6 +74,22 @@ def count_errors(
         counts[hit, 0] = np.bitwise_count(packed & _information_mask(code)).sum(axis=(1, 2))
         counts[hit, 1:] = np.bitwise_count(packed).sum(axis=2)
     return counts
+
+
+def _all_right(channel: ChannelLike, posteriors: NDArray[Any], codewords: NDArray[Any]) -> bool:
+    """Whether one quick pass, for the usual arrays, shows that no bit is wrong."""
+    usual = (posteriors.dtype, codewords.dtype) == (np.int8, np.uint8)
+    if not (usual and posteriors.shape == codewords.shape and as_channel(channel).model.misleads):
+        return False
+    return not _differ(posteriors.ravel(), codewords.ravel())
+
+
+@compiled
+def _differ(posteriors: NDArray[np.int8], codewords: NDArray[np.uint8]) -> bool:
+    found = False
+    for index in range(len(posteriors)):
+        found |= (posteriors[index] < 0) != (codewords[index] != 0)
+    return found
 
 
 def _packed(code: Code, bits: NDArray[np.bool_]) -> NDArray[np.uint8]:

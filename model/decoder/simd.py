@@ -416,6 +416,23 @@ def count_negative(_: Any, builder: Any, kinds: Any, vector: Any, count: Any) ->
 
 
 @_instruction(lambda *_: types.int64)
+def total(_: Any, builder: Any, kinds: Any, vector: Any, count: Any) -> Any:
+    """The sum of the first `count` integer lanes (1 or more), which must fit 16 bits."""
+    kind, word = kinds[0], ir.IntType(64)
+    count = builder.select(builder.icmp_signed("<", count, word(64)), count, word(64))
+    count = _broadcast(builder, builder.trunc(count, kind.llvm.element), kind.lanes)
+    wanted = builder.icmp_signed("<", kind.llvm(list(range(kind.lanes))), count)
+    wide = ir.VectorType(ir.IntType(16), kind.lanes)
+    terms = builder.sext(builder.select(wanted, vector, kind.llvm(None)), wide)
+    signature, name = (
+        ir.FunctionType(wide.element, [wide]),
+        f"llvm.vector.reduce.add.v{kind.lanes}i16",
+    )
+    reduce = cgutils.get_or_insert_function(builder.module, signature, name)
+    return builder.sext(builder.call(reduce, [terms]), word)
+
+
+@_instruction(lambda *_: types.int64)
 def negative_lanes(_: Any, builder: Any, kinds: Any, vector: Any) -> Any:
     """A word whose bit i is the sign bit of lane i."""
     signs = builder.bitcast(_sign_bits(builder, kinds[0], vector), ir.IntType(kinds[0].lanes))

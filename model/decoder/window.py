@@ -69,6 +69,7 @@ class Window:
             taps=taps,
             inputs=aligned(3 * limits.DEGREE * lanes, self.dtype),
             earlier=buffers.copy(),
+            halves=np.zeros(plan.window + plan.width, np.int64),
             lift=plan.lift,
         )
         self.position_bits = plan.columns * plan.lift
