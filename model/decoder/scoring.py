@@ -78,7 +78,7 @@ def count_errors(
 
 def _all_right(channel: ChannelLike, posteriors: NDArray[Any], codewords: NDArray[Any]) -> bool:
     """Whether one quick pass, for the usual arrays, shows that no bit is wrong."""
-    usual = (posteriors.dtype, codewords.dtype) == (np.int8, np.uint8)
+    usual = posteriors.dtype == np.int8 and codewords.dtype == np.uint8
     if not (usual and posteriors.shape == codewords.shape and as_channel(channel).model.misleads):
         return False
     return not _differ(posteriors.ravel(), codewords.ravel())
