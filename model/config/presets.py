@@ -43,7 +43,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "llr_scale": 1.6,
         "lanes": 4,
     },
-    **{name: _frozen(name) for name in ("lean", "optical", "deep")},
+    **{name: _frozen(name) for name in ("lean", "optical", "deep", "longhaul")},
 }
 
 BLOCK_ITERATIONS = 20
