@@ -2,7 +2,9 @@
 
 Words on the command line keep only the designs whose names hold one of them. Published matrices
 join in when SCWAVE_MATRICES names their folder. The designs named "varied" range over both check
-rules, both stop rules, the cleanup and the kinds of rotator; every tenth of them is linted.
+rules, two stop rules, the cleanup and the kinds of rotator. Those named "steered" add a focus, the
+confirmed stop and iterations ahead, and "paced" ones are links at their highest line rate. Every
+tenth of these is linted.
 """
 
 import os
@@ -16,18 +18,18 @@ from pathlib import Path
 from verdicts import at_least, verdict
 
 from scwave.gen import generate
-from scwave.model import Design, ToolError, make_design
+from scwave.model import Design, Link, ToolError, make_design
 from scwave.sim import verify
 from scwave.sim.rtl.verilator import run_verilator
 
 sys.path.append(str(Path(__file__).parents[1]))
-from tests.designs import random_design, varied_design
+from tests.designs import paced_link, random_design, steered_design, varied_design
 
 ONE, BOTH = ("verilator",), ("verilator", "icarus")
-RANDOM_DESIGNS, VARIED_DESIGNS = 12, 300
+RANDOM_DESIGNS, VARIED_DESIGNS, STEERED_DESIGNS, PACED_LINKS = 12, 300, 175, 25
 PLAIN_TABLE = "0 3 -1 5 1 0\n2 -1 4 0 6 3\n-1 1 0 2 -1 7\n"
 SUMS_TABLE = "0&3 1 -1 5 2&7 0\n2 -1 4&5&6 0 6 3\n1 1&2 0 2 -1 7\n"
-Case = tuple[str, Callable[[], Design], tuple[str, ...]]
+Case = tuple[str, Callable[[], Design | Link], tuple[str, ...]]
 
 
 def small(**flags: object) -> Callable[[], Design]:
@@ -38,7 +40,7 @@ def cases(folder: Path) -> Iterator[Case]:
     """Each design's name, how to make it, and its simulators."""
     for preset in ("reference", "erasure", "small"):
         yield preset, partial(make_design, preset), BOTH if preset == "small" else ONE
-    for preset in ("lean", "optical", "deep"):
+    for preset in ("lean", "optical", "deep", "longhaul"):
         yield f"preset {preset}", partial(make_design, preset), ONE
     for lanes in (1, 32):
         yield f"small, P = {lanes}", small(lanes=lanes), ONE
@@ -73,17 +75,26 @@ def cases(folder: Path) -> Iterator[Case]:
         yield "WIMAX_288_576.alist, spread", spread, ONE
     for seed in range(RANDOM_DESIGNS):
         yield f"random {seed}", partial(random_design, seed), BOTH
-    for seed in range(VARIED_DESIGNS):
-        design = varied_design(seed)
-        # Icarus needs no build, but is the slower for all but the smallest cores.
-        small_core = design.lanes * len(design.code.edges) * design.code.lift <= 100
-        yield f"varied {seed:03}", partial(varied_design, seed), ("icarus",) if small_core else ONE
+    for name, make, count in (
+        ("varied", varied_design, VARIED_DESIGNS),
+        ("steered", steered_design, STEERED_DESIGNS),
+    ):
+        for seed in range(count):
+            design = make(seed)
+            # Icarus needs no build, but is the slower for all but the smallest cores.
+            small_core = design.lanes * len(design.code.edges) * design.code.lift <= 100
+            yield f"{name} {seed:03}", partial(make, seed), ("icarus",) if small_core else ONE
+    for seed in range(STEERED_DESIGNS, STEERED_DESIGNS + PACED_LINKS):
+        yield f"paced {seed:03}", partial(paced_link, seed), ONE
 
 
-def lints(design: Design, folder: Path) -> bool:
-    made = generate(design, folder)
+def lints(design: Design | Link, scratch: Path) -> bool:
+    """Of a link, the receiver is linted."""
+    folder = Path(tempfile.mkdtemp(dir=scratch))
+    top = "receiver" if isinstance(design, Link) else "decoder"
+    generate(design, folder)
     try:
-        run_verilator(["--lint-only", "-Wall", "scwave_lint.vlt", *made.verilog], folder)
+        run_verilator(["--lint-only", "-Wall", "scwave_lint.vlt", f"scwave_{top}.v"], folder)
     except ToolError as error:
         print(error)
         return False
@@ -98,7 +109,7 @@ def main(words: list[str]) -> bool:
             if words and not any(word in name for word in words):
                 continue
             design = make()
-            if not name.startswith("varied") or name.endswith("0"):
+            if not name.startswith(("varied", "steered", "paced")) or name.endswith("0"):
                 unclean += not lints(design, Path(scratch))
             for simulator in simulators:
                 start = time.perf_counter()

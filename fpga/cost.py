@@ -161,6 +161,16 @@ class Figures:
         """Information bits decoded per cycle."""
         return self.information_bits / self.timing.cycles_per_frame
 
+    @cached_property
+    def guaranteed_bits_per_cycle(self) -> float:
+        """Information bits decoded per cycle, whatever the LLRs."""
+        return self.information_bits / self.built.guaranteed_cycles
+
+    @property
+    def guaranteed_megabits_per_second(self) -> float | None:
+        """That at `clock_mhz`."""
+        return self.clock_mhz and self.clock_mhz * self.guaranteed_bits_per_cycle
+
     @property
     def latency_cycles(self) -> float:
         """From a position's first input beat to its last output beat."""
@@ -185,7 +195,7 @@ class Figures:
     def summary(self) -> dict[str, object]:
         """Every figure by name, as `--json` prints them."""
         names = (
-            *Resources._fields,
+            *("guaranteed_bits_per_cycle", "guaranteed_megabits_per_second", *Resources._fields),
             *("memory_bits", "fits", "shortages", "iterations", "utilization"),
             *("edge_updates_per_cycle", "info_bits_per_cycle", "latency_cycles"),
             *("edge_updates_per_info_bit", "edge_updates_per_cycle_per_1000_luts"),

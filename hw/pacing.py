@@ -4,15 +4,13 @@ import math
 from collections.abc import Collection
 from typing import Any
 
-from ..model import Design, InputError, limits
+from ..model import Design, InputError, Schedule, limits
 from ..model.schedule import REFILL_BITS
 from .link.pace import Pace
 from .link.timing import rounded_down
 
 BUDGET_POSITIONS = 8
 """A budget lasts as long as so many positions take to arrive. The buffer grows with it."""
-_OUT_OF_FOCUS = 2
-"""The window's oldest position has settled, and the wave has not reached its newest."""
 _WAVE = 2
 """By how many positions a focus must be wider than the coupling, to hold the wave."""
 
@@ -24,7 +22,7 @@ def guaranteed_rate(design: Design) -> float:
 
 def paced(design: Design, free: Collection[str]) -> Design:
     """`design` with those settings of its schedule that are `free` chosen for its `line_rate`."""
-    shapes = [design.with_schedule(**changes) for changes in _shapes(design, free)]
+    shapes = _shapes(design, free)
     design = max(shapes, key=_spare_iterations)
     spare = _spare_iterations(design)
     if spare < 0:
@@ -43,20 +41,24 @@ def paced(design: Design, free: Collection[str]) -> Design:
     return design
 
 
-def _shapes(design: Design, free: Collection[str]) -> list[dict[str, Any]]:
-    """The stop rules and foci to choose from. None sees fewer errors than the design's own."""
+def usual_focus(schedule: Schedule, width: int) -> int:
+    """All iterated positions but the newest; or 0 if the rest could not hold the wave."""
+    focus = schedule.iterated - 1
+    return focus if width > 1 and focus >= width + _WAVE else 0
+
+
+def _shapes(design: Design, free: Collection[str]) -> list[Design]:
+    """The design without a focus, and with one. Neither sees fewer errors than it does."""
     schedule, width = design.schedule, design.chain.width
-    plain: dict[str, Any] = {"focus": 0} if "focus" in free else {}
-    focused: dict[str, Any] = {}
+    plain = focused = design.with_schedule(focus=0) if "focus" in free else design
     watchful = schedule.confirms or (schedule.stop == "two-oldest" and not schedule.cleanup)
-    if watchful and {"stop", "cleanup"} <= set(free) and schedule.focus < schedule.window:
-        plain |= {"stop": "two-oldest", "cleanup": False}
-        focused |= {"stop": "confirmed", "cleanup": True}
-    focus = schedule.window - _OUT_OF_FOCUS
-    if width == 1 or focus < width + _WAVE:
-        return [plain]
-    if "focus" in free and (focused or schedule.confirms or schedule.stop == "oldest"):
-        focused["focus"] = focus + (not (focused or schedule.cleanup))
+    if watchful and {"stop", "cleanup"} <= set(free):
+        plain = focused = plain.with_schedule(stop="two-oldest", cleanup=False)
+        if width > 1 and schedule.window > max(width + _WAVE + 1, plain.schedule.focus):
+            focused = plain.with_schedule(stop="confirmed", cleanup=True)
+    # Where two positions are watched, the wave lies further forward, and needs the newest.
+    if "focus" in free and focused.schedule.guard == 1:
+        focused = focused.with_schedule(focus=usual_focus(focused.schedule, width))
     return [plain, focused]
 
 

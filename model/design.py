@@ -157,6 +157,12 @@ class Design:
         return slice(self.schedule.iterated - 1, self.steps - self.schedule.cleanup)
 
     @property
+    def worst_iterations(self) -> float:
+        """The mean iterations a step of a frame that spends all that the limit and budget allow."""
+        steps = self.geometry.check_positions
+        return self.schedule.most_iterations(steps) / steps
+
+    @property
     def for_erasures(self) -> bool:
         """Whether the channel input only tells 0, 1 and erased apart."""
         return self.arithmetic.channel_max == 1
@@ -168,8 +174,8 @@ class Design:
     def with_schedule(self, **changes: int | str) -> Self:
         """The same design with some fields of its `Schedule` changed.
 
-        A window that is made fixed loses its stop rule and focus, and one without a budget its
-        refill.
+        A window that is made fixed loses its stop rule, focus and line rate, and one without a
+        budget its refill.
         """
         known = [each.name for each in fields(Schedule)]
         if unknown := changes.keys() - known:
@@ -181,7 +187,10 @@ class Design:
         if not changes.get("adaptive", True):
             changes.setdefault("stop", Schedule.stop)
             changes.setdefault("focus", 0)
-        return replace(self, schedule=replace(self.schedule, **changes))  # type: ignore[arg-type]
+        schedule = replace(self.schedule, **changes)  # type: ignore[arg-type]
+        return replace(
+            self, schedule=schedule, line_rate=self.line_rate if schedule.adaptive else 0.0
+        )
 
 
 def as_code(code: Code | Design, name: str = "code") -> Code:

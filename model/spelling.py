@@ -31,7 +31,7 @@ _SAME_NAME = (
     *("llr-scale", "matrix", "mean-iterations", "memory", "message-bits", "normalization"),
     *("offset", "position-bits", "protograph", "puncture", "punctured", "rate", "refill"),
     *("scheduler", "seconds", "seed", "shorten", "source-rate", "timeout", "tolerance", "window"),
-    *("focus", "line-rate", "replay", "top", "waves", "wired-for", "workers"),
+    *("focus", "line-rate", "throughput", "replay", "top", "waves", "wired-for", "workers"),
 )
 ARGUMENTS = {f"--{flag}": Argument(flag.replace("-", "_")) for flag in _SAME_NAME} | {
     "--component": Argument("components", "[{}]"),
@@ -52,7 +52,7 @@ ARGUMENTS = {f"--{flag}": Argument(flag.replace("-", "_")) for flag in _SAME_NAM
 
 _TURNED_ON = (
     *("adaptive", "all-zero", "cleanup", "crc", "drop-partial", "flooding", "negate", "route"),
-    *("ahead", "scramble", "sent-bits", "soft", "tail-biting"),
+    *("ahead", "guaranteed", "scramble", "sent-bits", "soft", "tail-biting"),
 )
 SWITCHES = {f"--{flag}": (flag.replace("-", "_"), True) for flag in _TURNED_ON} | {
     "--all-bits": ("sent_bits", False),

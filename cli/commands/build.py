@@ -167,7 +167,8 @@ def command(
             route,
             check,
         )
-    report = Report(f"scwave {__version__}", again, study, costs, curve, linked)
+    guaranteed = (hardware.payload_bits or decoder.k) / hardware.guaranteed_cycles
+    report = Report(f"scwave {__version__}", again, study, costs, curve, linked, guaranteed)
     files = report_files(report, folder)
     write_all(core_guard(folder / CORE).changes(core, prune=True) | files)
     _show(report, made[0], folder / CORE, list(files), as_json, in_full)

@@ -5,7 +5,7 @@ from ..options.fpga import MeanIterations, Target
 from ..options.groups import Json
 from ..options.link import NO_FRAMING, LinkOptions, WithLink
 from ..output import emit
-from ..views.cost_tables import cost_table, module_table, speed_table
+from ..views.cost_tables import cost_table, guarantee_table, module_table, speed_table
 from ..views.link_tables import link_tables
 
 
@@ -36,6 +36,7 @@ def command(
     emit(
         result.summary(),
         as_json,
+        guarantee_table(result),
         cost_table(result.resources, device, f"Estimated cost of {result.design.name}"),
         *link_tables(result),
         module_table(result.modules),

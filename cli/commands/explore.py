@@ -43,7 +43,7 @@ class SpaceOptions(OptionGroup):
     ] = False
     rule: Annotated[str | None, flag("LIST", "Check rules to try: min-sum,min-star.")] = None
     stop: Annotated[
-        str | None, flag("LIST", "With --adaptive, stop rules to try: two-oldest,oldest.")
+        str | None, flag("LIST", "With --adaptive, stop rules to try, as oldest,confirmed.")
     ] = None
     wired: Annotated[
         bool,
@@ -127,6 +127,9 @@ def command(
     ber: Annotated[
         float | None, flag("RATE", "Highest bit error rate, as 1e-15, instead of --fer.")
     ] = None,
+    guaranteed: Annotated[
+        bool, flag("", "The throughput must hold whatever the LLRs.", "--guaranteed")
+    ] = False,
 ) -> None:
     """Search for designs that meet a requirement.
 
@@ -137,7 +140,7 @@ def command(
 
     Examples:
       scwave explore --rate 1/2 --ebn0 1.5 --throughput 100 --target ECP5-85F
-      scwave explore --rate 1/2 --ebn0 2 --ber 1e-15 --throughput 100
+      scwave explore --rate 1/2 --ebn0 2 --ber 1e-15 --throughput 100 --guaranteed
       scwave explore --rate 3/4 --erasure 0.2 --latency 50 --target XC7A35T
     """
     if ber is not None and fer != 0.01:
@@ -169,6 +172,7 @@ def command(
         clock_mhz=clock,
         margin=margin,
         bit_error_rate=ber,
+        guaranteed=guaranteed,
     )
 
     from ...sim import explore

@@ -12,6 +12,8 @@ def headlines(report: Report) -> dict[str, str]:
     study, cost = report.study, report.costs[0]
     own, uniform = study.variants[0], study.variant(counterpart=True, adaptive=False)
     lines = {"Design": f"{study.name}: {own.label}, rate {own.rate:.3f}, {window_words(own)}"}
+    if guaranteed := report.guaranteed_bits_per_cycle:
+        lines["Guaranteed"] = f"{number(guaranteed)} information bits a cycle, whatever the LLRs"
     compared = study.variant(counterpart=True, adaptive=own.adaptive)
     for name, variant in (("Decodes from", own), ("Uniform coupling, from", compared)):
         if variant:

@@ -30,6 +30,17 @@ class Tile(NamedTuple):
     source: str
 
 
+_SCHEDULE_WORDS = {
+    "line_rate": ", paced for {:g} LLRs a cycle",
+    "budget": ", budget {:,}",
+    "refill": " that refills by {:g} a step",
+    "ahead": " and is spent ahead of need",
+    "focus": ", focused on {} positions",
+    "cleanup": ", with a cleanup",
+}
+_STOP_WORDS = {"oldest": ", waiting for the oldest position", "confirmed": " that is confirmed"}
+
+
 def page_text(report: Report) -> str:
     """The page."""
     study = report.study
@@ -99,14 +110,14 @@ def _facts(study: Study, settings: dict[str, Any]) -> dict[str, str]:
         length += ", tail-biting"
     if study.length != settings["length"]:
         length += f", studied at {study.length:,}"
-    budget = f", budget {settings['budget']:,}" if settings["budget"] else ""
-    budget += f" that refills by {settings['refill']:g} a step" if "refill" in settings else ""
-    budget += f", waiting for the {settings['stop']} position" if "stop" in settings else ""
-    budget += ", with a cleanup" if "cleanup" in settings else ""
+    words = "".join(
+        text.format(settings[key]) for key, text in _SCHEDULE_WORDS.items() if settings.get(key)
+    )
+    words += _STOP_WORDS.get(settings.get("stop", ""), "")
     return {
         "Chain": f"{length}; Z = {lift:,}; {columns * lift:,} bits a position",
         "Frame": f"n = {columns * lift * study.length:,}; k = {own.k:,}; rate {own.rate:.4f}",
-        "Window": f"W = {settings['window']}; {tables.window_words(own)}{budget}",
+        "Window": f"W = {settings['window']}; {tables.window_words(own)}{words}",
         "Arithmetic": (
             f"{settings['message_bits']}-bit messages, {settings['channel_bits']}-bit LLRs; {rule}"
         ),
@@ -119,6 +130,9 @@ def _tiles(report: Report) -> list[Tile]:
     label = channel_model(study.channel).label
     symbol = "" if label.unit else f"{label.symbol} = "
     tiles = []
+    if guaranteed := report.guaranteed_bits_per_cycle:
+        value = tables.number(guaranteed)
+        tiles.append(Tile("Guaranteed bits per cycle", value, "whatever the LLRs", tables.MODELLED))
     if own.threshold is not None:
         detail = f"capacity: {tables.level(study, study.capacity)}"
         value = symbol + tables.level(study, own.threshold)

@@ -24,6 +24,7 @@ def show_synthesis(
     emit(
         result.summary() | keys,
         as_json,
+        guarantee_table(result),
         cost_table(result.resources, result.device, f"Synthesized cost of {result.design.name}"),
         facts(result.implementation.luts_by_use, title="LUTs by use"),
         *link_tables(result),
@@ -68,6 +69,17 @@ def module_table(modules: Mapping[str, "Resources"]) -> "Table":
     """The resources of each module, over all its instances."""
     rows = [(name, *used) for name, used in modules.items()]
     return table(["Module", "LUTs", "Flip-flops", "Block RAMs"], rows, title="By module")
+
+
+def guarantee_table(result: "Figures") -> "Table":
+    """What it decodes whatever the LLRs."""
+    from ...hw.link.timing import rounded_down
+
+    rows = {"Information bits per cycle": f"{rounded_down(result.guaranteed_bits_per_cycle):g}"}
+    if megabits := result.guaranteed_megabits_per_second:
+        source = "routed" if result.synthesized else "estimated"
+        rows[f"At {result.clock_mhz:.1f} MHz, {source}"] = f"{rounded_down(megabits):,g} Mb/s"
+    return facts(rows, title="Guaranteed, whatever the LLRs")
 
 
 def speed_table(result: "Figures", clock: str) -> "Table":

@@ -63,7 +63,12 @@ def describe(
         f"Cost is the mean share of the LUTs and block RAMs at hand, estimated for {device.name}.",
         f"Mb/s and µs are at {shown[0].clock_mhz:.0f} MHz, {source}.",
     ]
-    if any(candidate.decoder.schedule.adaptive for candidate in shown):
+    if any(candidate.line_rate for candidate in shown):
+        notes.append(
+            "An adaptive design is paced, so its Mb/s holds whatever the LLRs. Its receiver adds a "
+            "buffer to this cost and latency: see `scwave estimate --link`."
+        )
+    elif any(candidate.decoder.schedule.adaptive for candidate in shown):
         notes.append(
             f"An adaptive design's Mb/s is its mean at {requirement.channel}, with its worst case "
             "in brackets; a source that cannot wait needs the buffer that `scwave ber` gives."
@@ -71,6 +76,7 @@ def describe(
     marks = {
         "c is --cleanup": any(c.decoder.schedule.cleanup for c in shown),
         "o is --stop oldest": any(c.decoder.schedule.stop == "oldest" for c in shown),
+        "c after I is --stop confirmed": any(c.decoder.schedule.confirms for c in shown),
         "* is --rule min-star": any(map(_starred, shown)),
         "w has shifts chosen for its lanes": any(c.wired for c in shown),
     }
@@ -118,6 +124,7 @@ def _record(candidate: Candidate) -> dict[str, object]:
         "n": code.n,
         "lanes": design.lanes,
         "wired": candidate.wired,
+        "line_rate": candidate.line_rate,
         **asdict(design.schedule),
         **asdict(design.arithmetic),
         **{name: getattr(candidate, name) for name in (*figures, "luts", "flip_flops")},
@@ -140,8 +147,8 @@ def _designs(candidates: Sequence[Candidate], title: str) -> Table:
         arithmetic, name = candidate.decoder.arithmetic, str(code.protograph)
         window = f"{schedule.window}c" if schedule.cleanup else str(schedule.window)
         iterations = f"≤{schedule.iterations}" if schedule.adaptive else str(schedule.iterations)
-        if schedule.stop == "oldest":
-            iterations += "o"
+        if schedule.stop != "two-oldest":
+            iterations += schedule.stop[0]
         bits = f"{arithmetic.message_bits}/{arithmetic.channel_bits}"
         rows.append(
             (
@@ -160,7 +167,7 @@ def _figures(candidates: Sequence[Candidate], requirement: Requirement) -> Table
     rows = []
     for number, candidate in enumerate(candidates, 1):
         speed, trial = _three_digits(candidate.throughput), candidate.trial
-        if candidate.decoder.schedule.adaptive:
+        if candidate.decoder.schedule.adaptive and not candidate.line_rate:
             speed += f" ({_three_digits(candidate.least_throughput)})"
         rows.append(
             (

@@ -113,6 +113,8 @@ def iterations_of(design: Design, mean: float | None) -> float:
     """The iterations per step at which to give rates."""
     require_type("mean_iterations", mean, Real | None, "a number")
     limit = design.schedule.iterations
+    if mean is None and design.line_rate:
+        return design.worst_iterations
     if mean is None or mean == limit:
         return limit
     if not design.schedule.adaptive:

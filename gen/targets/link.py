@@ -65,6 +65,12 @@ class LinkTarget(Target):
     def timing(self, iterations: float) -> Throughput:
         return link_throughput(self.link, iterations)
 
+    @property
+    def guaranteed_cycles(self) -> float:
+        figures = self.figures()
+        rate = min(figures["line_rate"], figures["transmitter_rate"])
+        return self.link.line_beats * self.link.beat / rate
+
     def blocks(self, lut_inputs: int) -> dict[str, Block]:
         return {
             "transmitter": transmitter_block(self.link),
@@ -76,20 +82,21 @@ class LinkTarget(Target):
 
     def facts(self) -> dict[str, str]:
         link, figures = self.link, self._printed_figures()
-        worst = ", in the worst case" if link.design.schedule.adaptive else ""
+        worst = ", whatever they are" if link.design.schedule.adaptive else ""
         scrambled = ", scrambled" if link.scramble else ""
         return {
+            "Receiver": f"{figures['line_rate']:.4g} LLRs a cycle{worst}",
+            "Transmitter": f"{figures['transmitter_rate']:.4g} code bits a cycle",
             "Beat": f"{link.beat} bits or LLRs",
             "Payload": f"{link.payload_bits:,} bits a frame{', with a CRC-32' if link.crc else ''}",
             "On the line": f"{link.line_bits:,} bits a frame{scrambled}",
-            "Transmitter": f"{figures['transmitter_rate']:.4g} code bits a cycle",
-            "Receiver": f"{figures['line_rate']:.4g} LLRs a cycle{worst}",
             "Input buffer": f"{figures['buffer_llrs']:,} LLRs",
         }
 
     def files(self, name: str) -> dict[str, str]:
         """The C header and the testbench."""
         _warn_if_unguarded(self.link)
+        _warn_if_outrun(self.link)
         header = self._render("registers.h", name, controls=list(Control))
         return {f"{name}_registers.h": header, **link_testbench_files(self.link, name)}
 
@@ -132,6 +139,17 @@ def link_datasheet(link: Link, name: str) -> str:
 def link_manifest(link: Link, name: str) -> dict[str, object]:
     """The link's part of the manifest."""
     return LinkTarget(link).manifest(name)
+
+
+def _warn_if_outrun(link: Link) -> None:
+    rate = link_figures(link)["transmitter_rate"]
+    if rate < link.design.line_rate:
+        warnings.warn(
+            f"the transmitter gives {rounded_down(rate):g} code bits a cycle, less than the line "
+            f"rate {link.design.line_rate:g}: raise --beat, or clock it faster than the receiver",
+            DesignWarning,
+            stacklevel=2,
+        )
 
 
 def _warn_if_unguarded(link: Link) -> None:

@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 from ... import __version__
 from ...hw import Program, throughput
+from ...hw.link.timing import rounded_down
+from ...hw.planning.timing import worst_frame_cycles
 from ...model import Design, InputError, design_text
 from ...model.codes import encoder_for
 from ...model.errors import require_type
@@ -144,9 +146,8 @@ def _texts(
     design = target.design
     times = {"period": f"{1000 / clock_mhz:.3f}", "outside": f"{200 / clock_mhz:.3f}"}
     verilog = {file: text for bundle in bundles for file, text in bundle.verilog.items()}
-    datasheet = render(
-        "datasheet.md", design, name, clock_mhz=clock_mhz, figures=_figures(design), extra=extra
-    )
+    values = {"figures": _figures(design), "rounded_down": rounded_down, "extra": extra}
+    datasheet = render("datasheet.md", design, name, clock_mhz=clock_mhz, **values)
     return {
         **verilog,
         **{file: text for bundle in bundles for file, text in bundle.others.items()},
@@ -170,6 +171,7 @@ def _figures(design: Design) -> dict[str, float]:
         "length": design.chain.length,
         "n": design.code.n,
         "k": k,
+        "guaranteed_bits_per_cycle": k / worst_frame_cycles(design),
         "iterations": design.schedule.iterations,
         "exchange_cycles": program.exchange_cycles,
         "iteration_cycles": program.iteration_cycles,

@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from ...hw import Throughput
+from ...hw.planning.timing import worst_frame_cycles
 from ...model import Channel, Design, Link
 from ..render import listed_ports, render
 from ..streams import Beats, Ports, Stream
@@ -89,6 +90,11 @@ class Target(ABC):
     def payload_bits(self) -> int | None:
         """What a frame delivers. None stands for the code's information bits."""
         return self.link.payload_bits if self.link else None
+
+    @property
+    def guaranteed_cycles(self) -> float:
+        """The time of a frame that it keeps up with, whatever the LLRs."""
+        return self.base.guaranteed_cycles if self.base else worst_frame_cycles(self.design)
 
     def streams(self) -> list[Stream]:
         """What the benches drive: by default, each part that has AXI4-Stream ports."""

@@ -33,6 +33,7 @@ class Pace:
     def __init__(self, design: Design, beat: int | None = None) -> None:
         self.design, self.program, self._beat = design, (program := program_for(design)), beat
         code, schedule = design.chain, design.schedule
+        self._slack = program.stages.refill + 3
         fewest = 1 if schedule.adaptive else schedule.iterations
         slow = program.depth * max(design.lanes / (beat or design.lanes), 1)
         self.blocks = 2
@@ -46,15 +47,17 @@ class Pace:
 
     def frame_cycles(self, iterations: float) -> float:
         """The cycles of a frame, at most, if every step has so many iterations."""
-        code, step, port = self.design.chain, self.step_cycles(iterations), self.port_cycles
-        slack = self.program.stages.refill + 3
-        if port + slack > step:
-            # The core is then often starved, and may just have begun a step without the position.
-            port = max(port, step + self.program.exchange_cycles + slack)
+        code, step = self.design.chain, self.step_cycles(iterations)
+        port = self._port(step)
         # Between two frames, the port goes on for as long as the intake has room.
-        pause = (code.width + 1) * step + self.program.exchange_cycles + slack
+        pause = (code.width + 1) * step + self.program.exchange_cycles + self._slack
         steps, blocked = code.check_positions, max(pause - STAGED * port, 0)
         return min(steps * max(step, port), max(steps * step, code.length * port + blocked))
+
+    def period(self, iterations: float) -> float:
+        """The same for one step, in a frame of any length."""
+        step = self.step_cycles(iterations)
+        return max(step, self._port(step))
 
     @property
     def worst_frame_cycles(self) -> float:
@@ -96,6 +99,13 @@ class Pace:
     def passage_cycles(self) -> float:
         """From the line to the core."""
         return 2 * self.port_cycles / self.design.chain.columns + _PASSAGE
+
+    def _port(self, step: float) -> float:
+        """The period of positions through the input, beside steps of this length."""
+        if self.port_cycles + self._slack <= step:
+            return self.port_cycles
+        # The core is then often starved, and may just have begun a step without the position.
+        return max(self.port_cycles, step + self.program.exchange_cycles + self._slack)
 
     def _block(self, cycles: float) -> float:
         """The period of blocks through a transposer, one of whose sides takes so many cycles."""

@@ -85,6 +85,16 @@ def throughput(design: DesignLike, mean_iterations: float | None = None) -> Thro
     )
 
 
+def worst_frame_cycles(design: Design) -> float:
+    """The cycles that no frame exceeds on average, whatever its LLRs."""
+    program, steps = program_for(design), design.chain.check_positions
+    if program.step_cycles(1) >= program.beats:
+        return steps * program.step_cycles(design.worst_iterations)
+    # A step that the ports hold up saves no time for another.
+    extra = steps * (design.worst_iterations - 1) * program.iteration_cycles
+    return min(throughput(design).cycles_per_frame, throughput(design, 1).cycles_per_frame + extra)
+
+
 def step_cycles(design: DesignLike, frames: Iterable[Iterations]) -> NDArray[np.int64]:
     """The cycles of each window step while the given frames follow each other.
 

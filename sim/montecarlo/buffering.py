@@ -74,8 +74,9 @@ def input_buffer(
     InputError
         If the rate is more than the input port carries, or the design has no core.
     """
-    from ...hw import Program, step_cycles, throughput  # Amaranth is slow to import.
+    from ...hw import Program, step_cycles  # Amaranth is slow to import.
     from ...hw.planning.program import STAGED
+    from ...hw.planning.timing import worst_frame_cycles
 
     design = as_design(design)
     check_source_rate(design, source_rate)
@@ -93,8 +94,7 @@ def input_buffer(
         * code.n
         / float(cycles[schedule.iterated - 1 :][: len(rows) * code.check_positions].sum())
     )
-    most = schedule.most_iterations(code.check_positions) / code.check_positions
-    guaranteed = code.n / throughput(design, most).cycles_per_frame
+    guaranteed = code.n / worst_frame_cycles(design)
     rate = DEFAULT_LOAD * sustained if source_rate is None else float(source_rate)
     if rate > sustained:
         return InputBuffer(rate, sustained, guaranteed, None, None, len(rows))

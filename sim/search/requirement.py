@@ -9,8 +9,9 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from ...hw import paced
 from ...model import Arithmetic, Channel, Design, InputError, Protograph, limits
-from ...model.arguments import require_numbers
+from ...model.arguments import as_truth, require_numbers
 from ...model.arithmetic import CHECK_RULES, CheckRule
 from ...model.channel import as_channel
 from ...model.config.notation import is_list, parse_protograph, parse_rate
@@ -62,6 +63,8 @@ class Requirement:
     bit_error_rate
         The most information bits that may be wrong, from 1e-18 to 1e-4. If it is given, it takes
         the place of `frame_error_rate`, and designs are tried by `floor`.
+    guaranteed
+        Whether `throughput` must hold whatever the LLRs. Adaptive windows are then paced for it.
     """
 
     rate: float
@@ -77,6 +80,7 @@ class Requirement:
     clock_mhz: float | None = None
     margin: float = 0.15
     bit_error_rate: float | None = None
+    guaranteed: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "channel", as_channel(self.channel))
@@ -105,6 +109,8 @@ class Requirement:
         if self.bit_error_rate is not None:
             require_numbers(bit_error_rate=self.bit_error_rate)
             check_ber(self.bit_error_rate)
+        if as_truth("guaranteed", self.guaranteed) and self.throughput is None:
+            raise InputError("guaranteed has no rate to demand: add --throughput MBPS or drop it")
         for name in (*RESOURCES, "frame_bits"):
             if name in RESOURCES or self.frame_bits is not None:
                 require_integer(name, getattr(self, name), 1, limits.FRAME_BITS)
@@ -147,6 +153,7 @@ class Space:
     lift is the lanes times a number coprime to them, and the default lifts gain a few such.
     `rules` are the check rules. With `cleanup`, a position is added for one to every window that
     stops by the oldest, and, if a bit error rate is required, to each fixed window as a variant.
+    For a guaranteed throughput, windows are always adaptive too, and by default also "confirmed".
     """
 
     protographs: tuple[Protograph, ...] = ()
@@ -158,7 +165,7 @@ class Space:
     lanes: tuple[int, ...] = (1, 2, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
     adaptive: bool = False
     rules: tuple[CheckRule, ...] = CHECK_RULES
-    stops: tuple[StopRule, ...] = STOP_RULES
+    stops: tuple[StopRule, ...] = ("two-oldest", "oldest")
     wired: bool = True
     cleanup: bool = True
 
@@ -262,6 +269,8 @@ class Candidate:
         Its simulation, if it has had one.
     wired
         Whether the shifts were chosen for these lanes.
+    line_rate
+        If not 0, the LLRs a cycle for which `design` is paced.
     """
 
     decoder: Design
@@ -280,13 +289,16 @@ class Candidate:
     cost: float
     trial: Trial | None = None
     wired: bool = False
+    line_rate: float = 0.0
 
     @property
     def design(self) -> Design:
         """The design, under a name that tells it from the others of a search."""
         code, schedule = self.decoder.code, self.decoder.schedule
         arithmetic = self.decoder.arithmetic
-        mode = "o" if schedule.stop == "oldest" else "a" if schedule.adaptive else "i"
+        mode = {"oldest": "o", "confirmed": "c"}.get(
+            schedule.stop, "a" if schedule.adaptive else "i"
+        )
         words = [
             f"dv{code.variable_degree}-z{code.lift}-l{code.length}",
             f"w{schedule.window}c" if schedule.cleanup else f"w{schedule.window}",
@@ -297,11 +309,20 @@ class Candidate:
             words.append("wired")
         if arithmetic.rule == "min-star":
             words.append("star")
-        return replace(self.decoder, lanes=self.lanes, name="-".join(words))
+        if not self.line_rate:
+            return replace(self.decoder, lanes=self.lanes, name="-".join(words))
+        name = "-".join([*words, "paced"])
+        design = replace(self.decoder, lanes=self.lanes, name=name, line_rate=self.line_rate)
+        return paced(design, ("budget", "refill", "ahead"))
+
+    @property
+    def tried(self) -> Design:
+        """What a trial runs. Only if it is paced do the lanes matter."""
+        return self.design if self.line_rate else self.decoder
 
     @property
     def throughput(self) -> float:
-        """Mb/s of information; for an adaptive design, the mean at the required operating point."""
+        """Mb/s of information; for an unpaced adaptive design, the mean at the operating point."""
         return self._megabits(self.mean_iterations)
 
     @property
@@ -339,6 +360,8 @@ class Candidate:
         return found | {"channel": short} if short > 0 else found
 
     def _megabits(self, iterations: float) -> float:
+        if self.line_rate:
+            return self.clock_mhz * self.rate * self.line_rate
         code = self.decoder.code
         cycles = code.check_positions * (self.exchange_cycles + iterations * self.iteration_cycles)
         cycles = max(cycles, code.n / self.lanes)  # The ports carry one beat a cycle.

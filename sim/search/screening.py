@@ -12,12 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...hw.pacing import usual_focus
 from ...model import Arithmetic, Design, InputError, Protograph, Schedule, limits
 from ...model.arithmetic import CheckRule
 from ...model.codes import lift_protograph
 from ...model.density import Threshold, design_threshold, tune_arithmetic
 from ...model.density.search import DEEPEST, loss
 from ...model.min_star import usual_scale
+from ...model.schedule import STOP_RULES
 from .requirement import Requirement, Space
 
 _DEGREES = (3, 4, 5)
@@ -76,6 +78,8 @@ def complete(space: Space, requirement: Requirement) -> Space:
         # With erasures alone both rules decode the same bits, and min-sum is the smaller.
         rules=("min-sum",) if erasures and "min-sum" in space.rules else space.rules,
         protographs=protographs,
+        adaptive=space.adaptive or requirement.guaranteed,
+        stops=STOP_RULES if requirement.guaranteed and space.stops == Space.stops else space.stops,
         lifts=space.lifts + wired_lifts,
         widths=space.widths or widths,
         lengths=tuple(n for n in space.lengths if n > lost) or (shortest, 2 * shortest),
@@ -195,9 +199,14 @@ def _adaptive(fixed: list[Family], space: Space) -> list[Family]:
         alike = [family for family in fixed if family.schedule.iterated == window]
         fewer = tuple((family.schedule.iterations, family.threshold) for family in alike)
         for stop in space.stops:
-            cleanup = space.cleanup and stop == "oldest" and window < limits.WINDOW
+            cleanup = space.cleanup and stop != "two-oldest" and window < limits.WINDOW
+            if stop == "confirmed" and not cleanup:
+                continue
             if best := [family for family in alike if cleanup or not family.schedule.cleanup]:
                 schedule = Schedule(window + cleanup, space.iterations[-1], True, 0, stop, cleanup)
+                if schedule.confirms:
+                    width = best[-1].protograph.width
+                    schedule = replace(schedule, focus=usual_focus(schedule, width))
                 found.append(best[-1]._replace(schedule=schedule, fewer=fewer))
     return found
 

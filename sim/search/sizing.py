@@ -1,11 +1,15 @@
 """The second stage of a search: each family at every Z, L and lane count, with its cost."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import product
 from typing import NamedTuple
 
+import numpy as np
+
+from ...hw.link.pace import Pace
 from ...hw.planning.program import program_for
 from ...hw.planning.timing import passage_cycles
 from ...model import Code, Design, InputError, Protograph, limits
@@ -19,6 +23,8 @@ from .screening import Family
 
 _ITERATION_RESERVE = 1.05
 """Frames differ, so a real adaptive window takes a little more than density evolution says."""
+_LOAD = 0.75
+"""The share of its iterations that a paced window may need on average; see `bench/pacing.py`."""
 _WIRED_LANES, _WIRED_DEPTH = 8, 15
 """The fewest lanes, and words to a circulant, for which shifts are chosen."""
 
@@ -26,7 +32,8 @@ _WIRED_LANES, _WIRED_DEPTH = 8, 15
 class _Core(NamedTuple):
     """What designs have in common that differ only in I and L.
 
-    `step` is its fixed cycles and those of an iteration; `latency`, its fixed cycles and its steps.
+    `step` is its fixed cycles and those of an iteration; `latency`, its fixed cycles and its steps;
+    `quickest`, the most that a step of one iteration takes in a paced receiver.
     """
 
     resources: tuple[int, int, int]
@@ -34,6 +41,7 @@ class _Core(NamedTuple):
     clock_mhz: float
     step: tuple[float, float]
     latency: tuple[float, float]
+    quickest: float
 
 
 class Sizer:
@@ -49,19 +57,19 @@ class Sizer:
         """All of a family's candidates; or, much sooner, some that include all that fit."""
         requirement, space, schedule = self._requirement, self._space, family.schedule
         model, value = requirement.channel.model, requirement.channel.value
-        columns = self._code(family.protograph, 1, 1)[0].columns
+        columns, stalls = self._code(family.protograph, 1, 1)[0].columns, requirement.stalls
         for lift, length in product(space.lifts, space.lengths):
             if length * columns * lift > limits.FRAME_BITS:
                 continue
             rate = self._code(family.protograph, 1, length)[1]
             terminated = model.rate_shift(family.threshold.rate, rate)
-            threshold = family.threshold.value + terminated
+            threshold, size = family.threshold.value + terminated, (columns * lift, length)
             # The allowance grows with I, but an adaptive window only gains from a higher limit.
-            needs = terminated + model.better * min(
-                model.better * own.value
-                + finite_length_loss(own, columns * lift, length, count, requirement.stalls)
+            ladder = [
+                (count, own.value + terminated, finite_length_loss(own, *size, count, stalls))
                 for count, own in family.fewer or [(schedule.iterations, family.threshold)]
-            )
+            ]
+            needs = model.better * min(model.better * own + loss for _, own, loss in ladder)
             if family.deep and model.loss(needs, family.deep.value + terminated) > 0:
                 needs = family.deep.value + terminated
             decodes = model.loss(value, needs) <= 0
@@ -84,7 +92,35 @@ class Sizer:
                 figures = rate, threshold, needs, mean, *core.step, latency, core.clock_mhz
                 luts, _, block_rams = core.shares
                 cost = (luts + block_rams) / 2
-                yield Candidate(own, lanes, *figures, *core.resources, cost, wired=wired)
+                found = Candidate(own, lanes, *figures, *core.resources, cost, wired=wired)
+                yield self._paced(found, core.quickest, ladder) if requirement.guaranteed else found
+
+    def _paced(
+        self, candidate: Candidate, quickest: float, ladder: list[tuple[int, float, float]]
+    ) -> Candidate:
+        """An adaptive candidate at the required throughput, with the channel that it then needs.
+
+        `ladder` has the iterations, threshold and finite-size loss of each fixed window like it.
+        One with too little time stays unpaced, and counts at its worst case.
+        """
+        requirement, schedule = self._requirement, candidate.decoder.schedule
+        if not schedule.adaptive or requirement.throughput is None:
+            return candidate
+        least = requirement.throughput / (candidate.clock_mhz * candidate.rate)
+        line_rate = math.ceil(least * 1e4 + 1e-6) / 1e4
+        steps = candidate.decoder.code.check_positions
+        cycles = candidate.decoder.code.n / line_rate / steps
+        supply = 1 + (cycles - quickest) / candidate.iteration_cycles
+        better = requirement.channel.model.better
+        counts, thresholds, _ = zip(*sorted(ladder), strict=True)
+        # It does as well as a fixed window that it can afford, or as its mean demand allows.
+        options = [better * own + loss for count, own, loss in ladder if count <= supply]
+        if _LOAD * supply >= counts[0]:
+            options.append(better * float(np.interp(_LOAD * supply, counts, thresholds)))
+        if not options or supply < 1 + 1 / steps:
+            return replace(candidate, mean_iterations=float(schedule.iterations))
+        needs = better * max(better * candidate.needs, min(options))
+        return replace(candidate, needs=needs, line_rate=line_rate)
 
     def _variants(self, family: Family, decoder: Design) -> Iterator[tuple[int, bool, Design]]:
         """Lanes, whether the shifts are chosen for them, and the design with those shifts."""
@@ -129,5 +165,6 @@ class Sizer:
                 clock,
                 (program.exchange_cycles, program.iteration_cycles),
                 (passage_cycles(program), program.slots - 1),
+                Pace(design).period(1),
             )
         return self._cores[key]

@@ -29,19 +29,24 @@ _TIMED_FRAMES = 20
 """Frames from which the mean iterations of a design are taken, where none are counted anyway."""
 
 
+def _key(candidate: Candidate) -> tuple[Design, int]:
+    """What decides its decoded bits. More lanes give a paced design more iterations."""
+    return candidate.decoder, candidate.lanes if candidate.line_rate else 0
+
+
 class Trials:
     """Runs trials, and remembers what they say of other candidates."""
 
     def __init__(self, requirement: Requirement, seconds: float, seed: int, workers: int) -> None:
         self.requirement, self.rejected = requirement, list[Candidate]()
         self._seconds, self._seed, self._workers = seconds, seed, workers
-        self._trials: dict[Design, Trial] = {}
+        self._trials: dict[tuple[Design, int], Trial] = {}
 
     def run(self, candidate: Candidate, report: Callable[[str], None]) -> None:
         """Simulate a candidate at the required operating point. `report` is told each stage."""
-        design, ber = candidate.decoder, self.requirement.bit_error_rate
+        design, ber = candidate.tried, self.requirement.bit_error_rate
         trial = self._count(design) if ber is None else self._estimate(design, ber, report)
-        self._trials[design] = trial
+        self._trials[_key(candidate)] = trial
         if trial.verdict == "rejected":
             self.rejected.append(self.with_trial(candidate))
 
@@ -79,8 +84,8 @@ class Trials:
         return Trial(verdict, 0, 0, bound, iterations, point.ber, point.binds)
 
     def with_trial(self, candidate: Candidate) -> Candidate:
-        """With its trial, if it or a design with other lanes has had one."""
-        trial = self._trials.get(candidate.decoder)
+        """With its trial, if it or, unless it is paced, a design with other lanes has had one."""
+        trial = self._trials.get(_key(candidate))
         if trial is None:
             return candidate
         return replace(candidate, trial=trial, mean_iterations=trial.mean_iterations)
@@ -90,11 +95,11 @@ class Trials:
         if candidate.trial:
             return False
         return len(self.rejected) >= _REJECTIONS or any(
-            self._no_stronger(candidate.decoder, failed) for failed in self.rejected
+            self._no_stronger(candidate, failed) for failed in self.rejected
         )
 
-    def _no_stronger(self, mine: Design, failed: Candidate) -> bool:
-        other, trial = failed.decoder, failed.trial
+    def _no_stronger(self, candidate: Candidate, failed: Candidate) -> bool:
+        mine, other, trial = candidate.decoder, failed.decoder, failed.trial
         if mine.code.protograph != other.code.protograph or mine.code.lift > other.code.lift:
             return False
         # Small sets belong to the graph: no schedule removes them, and wider words only some.
@@ -110,5 +115,6 @@ class Trials:
                 and (mine.schedule.stop == "oldest" or other.schedule.stop != "oldest")
                 and mine.schedule.iterations <= other.schedule.iterations
                 and mine.code.length == other.code.length
+                and (not failed.line_rate or 0 < _key(candidate)[1] <= failed.lanes)
             )
         )

@@ -90,6 +90,8 @@ class Report:
         For each variant.
     floor, link
         The deep error-rate curve, and the link; None unless they were asked for.
+    guaranteed_bits_per_cycle
+        Of the design at its own length, or of its link, whatever the LLRs; None in older reports.
     """
 
     generator: str
@@ -98,6 +100,7 @@ class Report:
     costs: tuple[Cost, ...]
     floor: Floor | None = None
     link: LinkReport | None = None
+    guaranteed_bits_per_cycle: float | None = None
 
     @property
     def mismatches(self) -> int:

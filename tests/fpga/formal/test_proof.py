@@ -26,6 +26,7 @@ FIXED = design([(0, 0, 0, 0), (0, 1, 1, 1), (1, 0, 1, 1), (1, 1, 0, 0)])
 ADAPTIVE = design([(0, 0, 0, 0), (0, 0, 1, 1), (0, 1, 1, 0)], adaptive=True)
 """Its row meets one column twice, which brings in the memory of partial results."""
 CLEANED = FIXED.with_schedule(window=3, adaptive=True, stop="oldest", cleanup=True)
+STEERED = CLEANED.with_schedule(window=4, stop="confirmed", focus=2, budget=2, refill=1, ahead=True)
 
 
 def exercise(design, cycles=1500, isolated=False):
@@ -55,7 +56,9 @@ def exercise(design, cycles=1500, isolated=False):
 
 
 @pytest.mark.parametrize("isolated", [False, True], ids=["core", "receiver's core"])
-@pytest.mark.parametrize("design", [FIXED, ADAPTIVE, CLEANED], ids=["fixed", "adaptive", "cleanup"])
+@pytest.mark.parametrize(
+    "design", [FIXED, ADAPTIVE, CLEANED, STEERED], ids=["fixed", "adaptive", "cleanup", "steered"]
+)
 def test_outputs_hold_and_no_word_is_read_in_flight(fpga_tools, design, isolated):
     verdicts = prove(design, isolated=isolated)
     assert verdicts == dict.fromkeys(verdicts, "proved")

@@ -18,7 +18,7 @@ from scwave.sim.rtl.pins import Pins, pass_cycles
 from scwave.sim.rtl.scenario import Outcome
 from scwave.sim.rtl.simulators import Simulation
 
-PORTS = dict.fromkeys(("beats", "away_from", "away_until", "iterations", "overruns"), 32)
+PORTS = dict.fromkeys(("beats", "away_from", "away_until", "iterations", "overruns", "unready"), 32)
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,8 @@ class Taken(Outcome):
     frames: list = field(default_factory=list)
     iterations: int = 0
     overruns: int = 0
+    unready: int = 0
+    """Cycles with TREADY low."""
 
     def lost(self, frames):
         """How many of these frames did not come out as the model has them, in their order."""
@@ -77,8 +79,8 @@ class Player:
             await pass_cycles(min(patience, 20_000))
         rows = [[int(word, 16) for word in row.split()] for row in counted[1].splitlines()]
         frames = [(tuple(row[:-1]), row[-1]) for row in rows]
-        overruns = self.pins.read("overruns")
-        return Taken(run.name, frames=frames, iterations=counted[0], overruns=overruns)
+        counts = {name: self.pins.read(name) for name in ("overruns", "unready")}
+        return Taken(run.name, frames=frames, iterations=counted[0], **counts)
 
 
 @dataclass(frozen=True)
@@ -117,6 +119,17 @@ def sustained_rate(link, frames):
     steps = len(frames) * link.design.chain.check_positions
     mean = max(sum(frame.iterations for frame in frames) / steps, 1)
     return link.line_beats * link.beat / Line(link).frame_cycles(mean)
+
+
+def hardest_frames(link, channel, rng):
+    """Two frames that spend their budgets back to back: noise ends one and begins the other."""
+    schedule, length = link.design.schedule, link.design.length
+    spending = schedule.budget / max(schedule.iterations - 1 - schedule.refill, 1)
+    beats = min(int((spending + 1) / length * link.line_beats), link.line_beats)
+    first, second = (noisy_frame(link, channel, rng) for _ in range(2))
+    first[-beats * link.beat :] = junk(link, beats, rng)
+    second[: beats * link.beat] = junk(link, beats, rng)
+    return receiver_vector(link, first), receiver_vector(link, second)
 
 
 def mishaps(link, good, rng):
@@ -165,9 +178,9 @@ def overload(link, channel, rng):
 
 
 def losses_after_overloads(link, channel, seeds, load=0.9):
-    """For each seed, the good frames that are lost after its overload, at this load."""
+    """For each seed, the good frames that are lost after its overload, at this load or if paced."""
     good = good_frames(link, channel, 12, np.random.default_rng(0))
-    rate = load * sustained_rate(link, good)
+    rate = link.design.line_rate or load * sustained_rate(link, good)
     runs = [Run("no overload", good, rate)]
     for seed in seeds:
         frames, away = overload(link, channel, np.random.default_rng([seed, 1]))
