@@ -36,7 +36,7 @@ def options() -> list[bool]:
     """What each option gains at one line rate: with the chosen budget, and with the least."""
     rates = []
     for name, flags in OPTIONS.items():
-        for budget, ebn0 in ((None, 2.76), (2, 2.84)):
+        for budget, ebn0 in ((None, 2.78), (2, 2.81)):
             design = make_design("optical", line_rate=RATE, budget=budget, **flags)
             (point,) = simulate(design, ebn0, frames=3_000, errors=30).points
             bucket = f"budget {design.schedule.budget}, refill {design.schedule.refill}"

@@ -91,7 +91,7 @@ def _bucket(design: Design, spare: float, free: Collection[str]) -> dict[str, An
     # After a burst, the wave needs iterations in every step until the damage has left the window.
     # A step that could take the whole budget would waste it on a hopeless position.
     extra = int(spare / code.check_positions + budget / (schedule.window + code.width))
-    iterations = 1 + (min(max(extra, 1), budget) if budget else extra)
+    iterations = 1 + (min(max(extra, int(refill) + 1), budget) if budget else extra)
     return {
         "budget": min(budget, limits.BUDGET),
         "refill": refill,
