@@ -39,6 +39,7 @@ nav:
       - use/floor.md
       - use/explore.md
       - use/link.md
+      - use/pacing.md
       - use/tester.md
       - use/verification.md
       - use/fpga.md

@@ -1,7 +1,8 @@
-"""`lean`, `optical` and `deep` against their goals: `python bench/presets.py [WORD ...]`.
+"""The presets for real links against their goals: `python bench/presets.py [WORD ...]`.
 
-A word names a preset or a section, and all are run by default. The sections are search, floor,
-count, cost, route and wide. Counting and routing `optical` each take a quarter of an hour or more.
+A word names a preset or a section, and all are run by default; "paced" stands for
+`optical --line-rate 5.9`. The sections are search, floor, count, slope, cost, route and wide.
+Counting and routing can each take half an hour.
 """
 
 import sys
@@ -12,7 +13,7 @@ from typing import NamedTuple
 from verdicts import at_least, at_most, scwave, verdict
 
 from scwave.fpga import synthesize
-from scwave.model import Channel, Design, load_design, make_design
+from scwave.model import Channel, Design, Link, load_design, make_design
 from scwave.model.codes import encoder_for, girth
 from scwave.sim import floor, measure_throughput, simulate
 
@@ -27,6 +28,8 @@ class Goal(NamedTuple):
     ber: float | None = None
     frames_per_bit: float | None = None
     density: float | None = None
+    slope: tuple[float, ...] = ()
+    """Eb/N0 between the waterfall and the rated point, at which errors can be counted."""
 
 
 SEARCH = "--adaptive --lanes 16 --confirm 0"
@@ -53,6 +56,8 @@ GOALS = {
         "--lift 1008,2032 --message-bits 5 --length 100",
         ber=1e-12,
     ),
+    "paced": Goal(2.99, 0.79, 1e10, "", ber=1e-15),
+    "longhaul": Goal(2.62, 0.79, 3e11, "", ber=1e-15, density=0.15, slope=(2.52, 2.53, 2.54)),
 }
 WIDE_LANES = 124
 UNCODED_DB = 14.99
@@ -61,6 +66,8 @@ UNCODED_DB = 14.99
 
 def search(design: Design, goal: Goal) -> list[bool]:
     """`explore` puts this very design first."""
+    if not goal.search:
+        return []
     with tempfile.TemporaryDirectory() as folder:
         flags = f"{SEARCH} {goal.search} --ebn0 {goal.ebn0}".split()
         found = scwave("explore", *flags, "-o", folder)
@@ -96,6 +103,18 @@ def count(design: Design, goal: Goal) -> list[bool]:
     return [verdict(figure, "none", point.frames >= frames and not point.bit_errors)]
 
 
+def slope(design: Design, goal: Goal) -> list[bool]:
+    """Counts of 30 failed frames, against the estimate."""
+    met = []
+    for ebn0 in goal.slope:
+        (counted,) = simulate(design, ebn0, frames=50_000, errors=30).points
+        (point,) = floor(design, ebn0, effort=0.2).points
+        print(counted, point, *point.notes, sep="\n", flush=True)
+        ratio = (point.ber or 0) / counted.ber
+        met.append(verdict(f"Estimated over counted: {ratio:.2f}", "1/3 to 3", 1 / 3 < ratio < 3))
+    return met
+
+
 def sustained(design: Design, goal: Goal, frames: int) -> float:
     """Information bits per cycle under Verilator, or 0 if any bit is wrong."""
     at = Channel("awgn", goal.ebn0), design.schedule.iterations
@@ -104,7 +123,21 @@ def sustained(design: Design, goal: Goal, frames: int) -> float:
     return 0 if point.mismatches or point.flagged else point.info_bits_per_cycle
 
 
+def receiver_cost(design: Design, goal: Goal) -> list[bool]:
+    """What a paced receiver guarantees, for its LUTs."""
+    built = synthesize(Link(design, crc=True, scramble=True), "XCKU5P")
+    used = built.end("receiver")
+    print(f"{used} for {built.guaranteed_bits_per_cycle:.3f} bits a cycle, {built.built.facts()}")
+    density = 1000 * built.guaranteed_bits_per_cycle / used.luts
+    return [
+        verdict(f"Short on XCKU5P: {built.shortages}", "nothing", built.fits),
+        at_least("Guaranteed bits per cycle per 1,000 LUT6", density, goal.density or 0),
+    ]
+
+
 def cost(design: Design, goal: Goal) -> list[bool]:
+    if design.line_rate:
+        return receiver_cost(design, goal)
     speed = sustained(design, goal, 1 if design.name == "deep" else 2)
     built = {target: synthesize(design, target) for target in ("xc7", "ECP5-85F")}
     for target, result in built.items():
@@ -139,7 +172,7 @@ def wide(design: Design, goal: Goal) -> list[bool]:
 
 
 def main(words: list[str]) -> bool:
-    sections = {"search": search, "floor": estimated, "count": count}
+    sections = {"search": search, "floor": estimated, "count": count, "slope": slope}
     sections |= {"cost": cost, "route": route, "wide": wide}
     if not set(words) <= {*sections, *GOALS}:
         sys.exit(__doc__)
@@ -147,7 +180,8 @@ def main(words: list[str]) -> bool:
     for name in [name for name in GOALS if name in words] or GOALS:
         for section in [section for section in sections if section in words] or sections:
             print(f"== {name}: {section}", flush=True)
-            met += sections[section](make_design(name), GOALS[name])
+            design = make_design("optical", line_rate=5.9) if name == "paced" else make_design(name)
+            met += sections[section](design, GOALS[name])
     return all(met)
 
 

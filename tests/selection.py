@@ -54,6 +54,7 @@ _MORE_HARDWARE = [
         *("designs_with_the_other_rules", "an_adaptive_core", "a_users_wrapper", "throughput"),
     ),
     *within("sim/link/test_regression", "a_random_link", "the_bench_notices", "a_transmitter"),
+    *within("sim/link/test_paced", "half_of", "at_most_two", "a_random_paced"),
     *within("sim/link/test_overload", "one_bad_frame", "a_cut_frame"),
     *within("sim/tester/test_run", "the_command_writes", "a_run_that_is_stopped"),
     *within("released/test_surface", "json_keys[verify", "json_keys[build"),

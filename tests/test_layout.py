@@ -56,6 +56,17 @@ def test_imports_run_one_way(folder):
     assert found - {folder} <= MAY_IMPORT[folder]
 
 
+def test_only_pacing_calls_through_the_root():
+    """The root loads any package on first use, which would be a way round the rule above."""
+    calls = {
+        (path.relative_to(ROOT).as_posix(), node.attr)
+        for path in SOURCES
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "scwave"
+    }
+    assert calls == {("model/config/assembly.py", "hw")}
+
+
 def test_no_packages_import_each_other_in_a_circle():
     """A package's list of exports, and the command's entry point, stand above all the rest."""
     graph = {package: set() for package in PACKAGES}

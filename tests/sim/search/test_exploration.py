@@ -3,12 +3,14 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 
 from scwave.fpga import estimate
 from scwave.hw import Program, throughput
 from scwave.model import Channel, InputError, Protograph
 from scwave.model.codes import encoder_for
+from scwave.model.decoder import decode
 from scwave.sim import Requirement, Space, explore, simulate
 from scwave.sim.search import sizing, trials
 from scwave.sim.search.screening import regular_protographs
@@ -55,6 +57,21 @@ def test_the_figures_are_those_of_the_timing_model(found):
         assert candidate.throughput == candidate.least_throughput >= 20
         assert candidate.latency == pytest.approx(timing.latency_cycles / 85)
         assert candidate.luts == price(design).luts <= 8_500
+
+
+def test_a_guaranteed_throughput_holds_on_noise():
+    need = replace(NEED, throughput=60, guaranteed=True)
+    found = search(need, replace(SPACE, lengths=(32,)), count=10, confirm=2)
+    assert any(candidate.line_rate for candidate in found.designs)
+    for candidate in found.designs:
+        design = candidate.design
+        assert bool(design.line_rate) == design.schedule.adaptive
+        noise = np.random.default_rng(0).integers(-1, 2, design.n)
+        steps = decode(design, noise).iterations[0, design.own_steps]
+        cycles = sum(map(Program(design).step_cycles, steps))
+        assert 85 * design.k / cycles >= candidate.least_throughput == candidate.throughput >= 60
+    with pytest.raises(InputError, match="no rate to demand"):
+        replace(need, throughput=None)
 
 
 def test_the_first_choice_is_the_cheapest_and_holds_on_other_noise(found):
