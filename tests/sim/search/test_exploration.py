@@ -61,7 +61,7 @@ def test_the_figures_are_those_of_the_timing_model(found):
 
 def test_a_guaranteed_throughput_holds_on_noise():
     need = replace(NEED, throughput=60, guaranteed=True)
-    found = search(need, replace(SPACE, lengths=(32,)), count=10, confirm=2)
+    found = search(need, replace(SPACE, lengths=(32,), iterations=(1, 2, 12)), count=10, confirm=2)
     assert any(candidate.line_rate for candidate in found.designs)
     for candidate in found.designs:
         design = candidate.design
