@@ -24,9 +24,9 @@ def floor_tables(found: Floor) -> list[Table | str | None]:
         facts(head, title=f"Error rates of {found.name}: estimated, not counted"),
         table([heading, *RATE_COLUMNS], map(rate_row, found.points)),
         table(
-            [heading, "Stall", "95% interval", "Scaling law", "Repeats"],
+            [heading, "Subset simulation", "95% interval", "Counts in spells", "95% interval"],
             map(_stall_row, found.points),
-            "Stalls, by subset simulation and by the scaling law",
+            "Two estimates of stalls, of which the larger is quoted",
         ),
         table([heading, "(a,b)", "Kind", "Per position", "BER"], classes, "Dominant trapping sets")
         if classes
@@ -64,15 +64,13 @@ def floor_notes(found: Floor) -> list[str]:
 
 
 def _stall_row(point: FloorPoint) -> list[object]:
-    law = f"{point.scaling_law:.1e}" if point.scaling_law else None
-    interval = _interval(point.stall_interval if point.stall else None)
-    return [
-        point.value,
-        _rate(point.stall, point.stall_interval),
-        interval,
-        law,
-        point.stall_repeats,
-    ]
+    row: list[object] = [point.value]
+    for rate, interval in (
+        (point.stall_subset, point.stall_subset_interval),
+        (point.stall_spells, point.stall_spells_interval),
+    ):
+        row += [_rate(rate, interval) if interval else "-", _interval(interval if rate else None)]
+    return row
 
 
 def floor_verdict(found: Floor) -> dict[str, str]:

@@ -12,11 +12,19 @@ from ...model.codes.absorbing import SetClass, find_sets, unavoidable_codewords
 from ...model.density import residual_error_rate
 from ..montecarlo.confidence import mean_interval
 from . import stall, trapping
+from .counting import stalls_in_spells
 from .law import Law
+from .parts import (
+    FEWEST_HITS,
+    bound_if_negligible,
+    disagreement,
+    less_hopeful,
+    spread_out,
+    stall_and_residual,
+)
 from .parts import Estimate as Estimate
-from .parts import bound_if_negligible, spread_out, stall_and_residual
 from .results import PARTS, FloorPoint, TrappingClass
-from .stretch import Floats, Subject, decoding_work
+from .stretch import Floats, Subject, budget_memory, decoding_work
 from .subset import KEPT
 from .tasks import Tasks
 
@@ -38,8 +46,6 @@ _LISTED = 6
 """The most classes of sets that a result names."""
 _TRIAL_ROUNDS = 3
 """Rounds of importance sampling that only choose the mix, and enter no estimate."""
-_FEWEST_HITS = 30
-"""Trapped frames, below which their rate is not quoted."""
 
 
 class Search(NamedTuple):
@@ -79,37 +85,49 @@ class Estimator:
         enough: float = RESOLVED,
         give_up: float = math.inf,
         share: float = 1.0,
+        quick: bool = False,
     ) -> tuple[FloorPoint, float]:
         """The estimates, and a best guess at the total even where they give none.
 
         Parts below `enough` are not resolved. Stalls are left out if the rest is above `give_up`.
-        `share` is that of `Tasks.part`.
+        `share` is that of `Tasks.part`. A `quick` estimate has no subset simulation where stalls
+        can be counted in spells.
         """
         with self.tasks.part(share):
-            return self._point(channel, enough, give_up)
+            return self._point(channel, enough, give_up, quick)
 
-    def _point(self, channel: Channel, enough: float, give_up: float) -> tuple[FloorPoint, float]:
+    def _point(
+        self, channel: Channel, enough: float, give_up: float, quick: bool
+    ) -> tuple[FloorPoint, float]:
         """The cheap parts come first: the larger they are, the less of the next is resolved."""
         design, notes = self.subject.design, []
+        memory = budget_memory(self.subject, channel)
+        check_size(design, memory)
+        length = stall.simulated_length(design, memory)
+        shortened = length < design.chain.length
         evolved_ber = residual_error_rate(design, channel)
         if design.schedule.stop == "oldest":
             notes.append("under --stop oldest the residual part is on the high side")
 
         trapped, classes = Estimate(), tuple[TrappingClass, ...]()
-        if evolved_ber > STALLED:
+        if stopped := evolved_ber > STALLED:
             evolved_ber = 0.0
             notes.append("the wave stops even in density evolution, so all errors count as stalls")
         elif self.search.sets is not None:
             trapped, classes = self._trapping(channel, max(enough, _NEGLIGIBLE * evolved_ber))
 
         wrong_bits = evolved_ber * design.k  # Each is a failure of its own.
-        stalled, residual = (
-            Estimate(),
-            Estimate(evolved_ber, (evolved_ber, evolved_ber), wrong_bits),
-        )
+        residual = Estimate(evolved_ber, (evolved_ber, evolved_ber), wrong_bits)
+        subset = spells = None
         if (without_stalls := evolved_ber + trapped.ber) <= give_up:
             resolution = max(enough, _NEGLIGIBLE * without_stalls)
-            stalled, residual = self._lag(channel, resolution, residual, trapped)
+            if not stopped:
+                spells = stalls_in_spells(
+                    self.subject, self.tasks, channel, self.effort, resolution
+                )
+            if not (quick and spells):
+                subset, residual = self._lag(channel, length, resolution, residual, trapped, spells)
+        stalled = less_hopeful(subset, spells)
 
         parts = {"stall": stalled, "residual": residual, "trapping": trapped}
         guess = sum(part.ber for part in parts.values())
@@ -117,24 +135,25 @@ class Estimator:
         quoted = {name: part.ber if part.converged else None for name, part in parts.items()}
         unknown = [name for name in PARTS if quoted[name] is None]
         notes += [f"the {name} part has not converged: raise --effort" for name in unknown]
-        if self._shortened and stalled.ber > _SATURATED * channel.model.lost_ber:
+        if shortened and stalled.ber > _SATURATED * channel.model.lost_ber:
             quoted["stall"] = None
             notes.append("too many frames stall for short ones to stand in: count them with ber")
-        stalls_matter = stalled.ber > max(guess / 2, enough)
-        if self.law and stalls_matter and not self.law.agrees(channel.value, stalled.ber):
-            notes.append("the stall part is far from the scaling law: trust it less")
+        if subset and spells and stalled.ber > max(guess / 10, enough):
+            notes += disagreement(subset, spells)
 
         complete = None not in quoted.values()
         ber = sum(part.ber for part in parts.values())
         failures = sum(part.failures for part in parts.values())
         low, high = (sum(part.interval[end] for part in parts.values()) for end in (0, 1))
+        # Short frames that stand in for a long one count its stalls. A whole one stalls only once.
+        stalled_once = 0.0 if shortened else min(parts["stall"].failures, 1)
         largest = max(PARTS, key=lambda name: parts[name].ber)
         return FloorPoint(
             channel=channel.kind,
             value=channel.value,
             ber=ber if complete else None,
             ber_interval=(low, min(high, 1.0)) if complete else None,
-            fer=self._frame_error_rate(failures, parts["stall"].failures) if complete else None,
+            fer=_frame_error_rate(failures, stalled_once) if complete else None,
             stall=quoted["stall"],
             residual=residual.ber,
             trapping=quoted["trapping"],
@@ -143,22 +162,16 @@ class Estimator:
             trapping_interval=None if quoted["trapping"] is None else parts["trapping"].interval,
             residual_de=evolved_ber,
             scaling_law=self.law.ber(channel.value) if self.law else None,
-            stall_repeats=stalled.work,
+            stall_repeats=subset.work if subset else 0,
             tilted_frames=trapped.work,
             classes=classes if quoted["trapping"] else (),
             notes=tuple(notes),
+            stall_subset=subset.ber if subset else None,
+            stall_subset_interval=subset.interval if subset else None,
+            stall_spells=spells.ber if spells else None,
+            stall_spells_interval=spells.interval if spells else None,
+            stalls_counted=spells.work if spells else 0,
         ), guess
-
-    @property
-    def _shortened(self) -> bool:
-        return stall.simulated_length(self.subject.design) < self.subject.design.chain.length
-
-    def _frame_error_rate(self, failures: float, stalls: float) -> float:
-        """Failures are a Poisson number, except that whole simulated frames stall only once."""
-        if self._shortened:
-            return -math.expm1(-failures)
-        stalls = min(stalls, 1)
-        return stalls + (1 - stalls) * -math.expm1(min(stalls - failures, 0))
 
     def mix(self, channel: Channel, sets: trapping.Sets) -> Floats:
         """Which sets and tilts to draw, from three rounds that each start from the last."""
@@ -208,7 +221,7 @@ class Estimator:
             if shares[index] > 0.01 * shares.sum()
         )
         failures = float(np.mean([each.failures for each in batches]))
-        converged = not rates.any() or (hits >= _FEWEST_HITS and spread_out(rates))
+        converged = not rates.any() or (hits >= FEWEST_HITS and spread_out(rates))
         return Estimate(
             float(rates.mean()), (low, high), failures, converged, frames * len(batches)
         ), listed
@@ -222,9 +235,18 @@ class Estimator:
         return described
 
     def _lag(
-        self, channel: Channel, enough: float, evolved: Estimate, trapped: Estimate
+        self,
+        channel: Channel,
+        length: int,
+        enough: float,
+        evolved: Estimate,
+        trapped: Estimate,
+        spells: Estimate | None,
     ) -> tuple[Estimate, Estimate]:
-        """The stall and residual parts; `evolved` is the latter by density evolution."""
+        """The stall and residual parts by subset simulation of frames of this `length`.
+
+        `evolved` is the latter by density evolution, and `spells` the other estimate of the former.
+        """
         design = self.subject.design
         # It names tasks in the checkpoint, so it must not depend on a machine's last digits.
         enough = float(f"{enough:.0e}")
@@ -236,7 +258,6 @@ class Estimator:
 
         # Two small runs, which count for nothing else, tell how many levels the work must cover.
         depth = sum(each.levels for each in repeats(5 * KEPT, range(2), 0.05)) / 2
-        length = stall.simulated_length(design)
         frames = STALL_WORK / decoding_work(design, length) / depth / _STALL_ROUNDS[0]
         fit_in_memory = limits.FLOOR_BITS * 128 // (length * design.chain.position_bits)
         wanted = int(min(self.effort * min(frames, 2000), fit_in_memory))
@@ -245,21 +266,32 @@ class Estimator:
         for turn, count in enumerate(_STALL_ROUNDS):
             found += repeats(size, range(len(found), len(found) + count), 0.7)
             stalled, residual = stall_and_residual(found, evolved, trapped)
-            total = stalled.ber + residual.ber + trapped.ber
+            quoted = less_hopeful(stalled, spells)
+            total = quoted.ber + residual.ber + trapped.ber
             precise = stalled.interval[1] < max(enough, 4 * total)
-            if (precise or turn > 0) and bound_if_negligible(stalled, total, enough).converged:
+            if (precise or turn > 0) and bound_if_negligible(quoted, total, enough).converged:
                 break
         return stalled, residual
 
 
-def check_size(design: Design) -> None:
-    """Refuse a design whose simulated frames would not fit in memory by the hundred."""
+def _frame_error_rate(failures: float, stalled_once: float) -> float:
+    """`failures` are a Poisson number, but for those among them that a frame has only once."""
+    return stalled_once + (1 - stalled_once) * -math.expm1(min(stalled_once - failures, 0))
+
+
+def check_size(design: Design, memory: int = 0) -> None:
+    """Refuse a design whose simulated frames would not fit in memory by the hundred.
+
+    `memory` is that of `budget_memory`, once there is a channel to measure it on.
+    """
     design.require("floor estimate")
-    length = stall.simulated_length(design)
-    if length * design.chain.position_bits > limits.FLOOR_BITS:
-        cause = ", since a budget is spent over the whole frame" if design.schedule.budget else ""
+    length, size = stall.simulated_length(design, memory), design.chain.position_bits
+    if length * size > limits.FLOOR_BITS:
+        cause, fix = "", "lower the lift or the window"
+        if design.schedule.budget and (memory or not design.schedule.refill):
+            cause = ", since a budget is spent over so many"
+            fix = "lower the lift or the length, or raise --refill"
         raise InputError(
-            f"floor would simulate {length:,} positions of {design.chain.position_bits:,} bits"
-            f"{cause}, past its limit of {limits.FLOOR_BITS:,} bits: lower the lift or the "
-            f"{'length' if cause else 'window'}"
+            f"floor would simulate {length:,} positions of {size:,} bits{cause}, past its limit of "
+            f"{limits.FLOOR_BITS:,} bits: {fix}"
         )

@@ -1,8 +1,8 @@
 """A finite-length scaling law for one design, fitted to counts in its waterfall.
 
 A wave stalls where the noise strays too far, and that straying is nearly Gaussian. So Q⁻¹ of the
-rate of stalls per position is nearly a straight line in the channel's value. The line owes nothing
-to subset simulation, which makes it a check on it.
+rate of stalls per position is nearly a straight line in the channel's value. Far from the counts
+it can be wrong by orders of magnitude, so it serves only to start the search for a channel.
 """
 
 from collections.abc import Callable

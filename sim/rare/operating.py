@@ -15,6 +15,8 @@ from .results import FloorPoint
 
 MOST_POINTS = 7
 """Points that one search may estimate."""
+_CONFIRMING_POINTS = 3
+"""Full estimates that may follow the quick ones, however many those were."""
 _FLOOR_SLOPE, _STALL_SLOPE = 0.006, 0.02
 """First guesses at how far Q⁻¹ of an error rate rises with each step."""
 
@@ -50,6 +52,8 @@ def find_operating_point(
         return None, [estimator.point(channel, target / 30)[0]], [note]
     search = _Search(estimator, kind, target)
     good = narrow(search.cut, best, first - 1, 1)[0]
+    if good in search.points and not search.confirms(good):
+        good = narrow(search.cut, best, good, 1)[0]
     found, notes = search.points.get(good), search.notes
     if not (found and search.heights[good] >= search.goal):
         found, notes = None, [*notes, f"No channel that was tried reaches {target:g}."]
@@ -60,13 +64,29 @@ def find_operating_point(
 
 
 class _Search:
-    """Cuts where Q⁻¹ of the error rate, its *height*, is expected to reach the target's."""
+    """Cuts where Q⁻¹ of the error rate, its *height*, is expected to reach the target's.
+
+    Its estimates are quick ones, until it `confirms` a step.
+    """
 
     def __init__(self, estimator: Estimator, kind: Kind, target: float) -> None:
         self.estimator, self.kind, self.target, self.goal = estimator, kind, target, _height(target)
         self.points: dict[float, FloorPoint] = {}
         self.heights: dict[float, float] = {}
         self.notes: list[str] = []
+        self.quick, self.left = True, MOST_POINTS
+
+    def confirms(self, step: float) -> bool:
+        """Whether a step still reaches the target in a full estimate."""
+        self.quick = False
+        if self.points[step].stall_subset is not None or self.heights[step] < self.goal:
+            return True  # It has had one, or there is nothing to confirm.
+        self.left = max(self.left, _CONFIRMING_POINTS)
+        if self._passes(step):
+            return True
+        for better in [each for each in self.heights if each > step]:
+            del self.heights[better], self.points[better]  # They are as doubtful as this one was.
+        return False
 
     def cut(self, good: float, bad: float) -> tuple[float, float] | None:
         """Estimate one more step. Returns the narrower (good, bad), or None to end the search."""
@@ -75,20 +95,26 @@ class _Search:
         step = min(max(math.ceil(self._crossing(good, bad) - 0.2), bad + 1), good)
         if good in heights and (step == good or heights[good] < _height(target / 1.5)):
             return None
-        if len(heights) == MOST_POINTS:
-            self.notes.append(
-                f"The search ended after {MOST_POINTS} points, before it had settled."
-            )
+        if not self.left:
+            self.notes[:] = [
+                f"The search ended after {len(heights)} points, before it had settled."
+            ]
             return None
-        point, guess = self.estimator.point(channel_at(self.kind, step), target / 30, share=0.4)
-        # A stall part that is only a bound still has to give the next cut a finite height.
-        bound = point.stall_interval[1] if point.stall == 0 and point.stall_interval else 0
-        self.points[step], heights[step] = point, _height(min(max(guess, bound / 30, 1e-40), 0.4))
-        if guess <= target:
+        if self._passes(step):
             return step, bad
         if good not in heights and step > bad + 20 and heights[step] < heights.get(bad, 0):
             return None  # Better channels make it worse.
         return good, step
+
+    def _passes(self, step: float) -> bool:
+        """Estimate a step. Does it reach the target?"""
+        channel, self.left = channel_at(self.kind, step), self.left - 1
+        point, guess = self.estimator.point(channel, self.target / 30, share=0.4, quick=self.quick)
+        # A stall part that is only a bound still has to give the next cut a finite height.
+        bound = point.stall_interval[1] if point.stall == 0 and point.stall_interval else 0
+        self.points[step] = point
+        self.heights[step] = _height(min(max(guess, bound / 30, 1e-40), 0.4))
+        return guess <= self.target
 
     def _crossing(self, good: float, bad: float) -> float:
         """The step at which a line through the nearest estimate reaches the goal."""

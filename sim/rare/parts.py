@@ -14,6 +14,11 @@ from ..montecarlo.curve import Interval
 from .stall import Repeat
 from .stretch import Floats
 
+FEWEST_HITS = 30
+"""Failures, below which their rate is not quoted."""
+_AGREEMENT = 3
+"""Two estimates of the stalls agree if they are within this factor."""
+
 
 class Estimate(NamedTuple):
     """One part. If it has not `converged`, one repeat holds nearly all of it."""
@@ -24,7 +29,7 @@ class Estimate(NamedTuple):
     """The expected number in a frame, from which the frame error rate follows."""
     converged: bool = True
     work: int = 0
-    """Repeats for stalls, and frames for trapping sets."""
+    """Repeats for subset simulation, stalls counted in spells, or frames for trapping sets."""
 
 
 def stall_and_residual(
@@ -68,6 +73,24 @@ def _excess(repeats: Floats, counted: Floats) -> Estimate:
     rates = repeats[:, 0]
     low, high = np.maximum(np.array(mean_interval(rates)) - counted[0], 0).tolist()
     return Estimate(ber, (low, high), failures, not ber or spread_out(rates), len(repeats))
+
+
+def less_hopeful(subset: Estimate | None, spells: Estimate | None) -> Estimate:
+    """The larger of the two estimates of the stalls, with an interval that reaches both tops."""
+    given = [each for each in (subset, spells) if each]
+    larger = max(given, key=lambda each: each.ber, default=Estimate())
+    high = max((each.interval[1] for each in given), default=0.0)
+    return larger._replace(interval=(larger.interval[0], high))
+
+
+def disagreement(subset: Estimate, spells: Estimate) -> list[str]:
+    """A note, if one estimate of the stalls is far above the other, or above its bound."""
+    named = {"subset simulation": subset, "the count in spells": spells}
+    lower, higher = sorted(named, key=lambda name: named[name].ber)
+    hopeful = named[lower].ber or named[lower].interval[1]
+    if named[higher].ber <= _AGREEMENT * hopeful:
+        return []
+    return [f"the two estimates of stalls disagree, and that of {higher} is the less hopeful"]
 
 
 def bound_if_negligible(part: Estimate, total: float, enough: float) -> Estimate:

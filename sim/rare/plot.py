@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..drawing.style import BLUE, COLORS, GREY, channel_axis, draw_rates
-from .results import PARTS, Floor
+from .results import PARTS, STALL_ESTIMATES, Floor
 
 _LOWEST = 1e-20
 _MARKERS = {"stall": "<", "residual": "D", "trapping": "^"}
@@ -30,9 +30,11 @@ def draw_floor(axes: Axes, found: Floor) -> None:
             label = f"{part}, estimated from below" if part == "trapping" else f"{part}, estimated"
             look = hollow | {"marker": _MARKERS[part], "ms": 4, "lw": 0.9, "color": color}
             axes.plot([point.value for point in found.points], rates, label=label, **look)
-    laws = [(p.value, p.scaling_law) for p in found.points if (p.scaling_law or 0) > _LOWEST]
-    if laws:
-        axes.plot(*np.array(laws).T, "x", color=GREY, label="stall by the scaling law")
+    for (key, method), marker in zip(STALL_ESTIMATES.items(), "x+", strict=True):
+        rates = np.array([getattr(point, key) or np.nan for point in found.points])
+        if (rates > _LOWEST).any():
+            values = [point.value for point in found.points]
+            axes.plot(values, rates, marker, color=GREY, label=f"stall by {method}")
     bounds = [(p.value, p.ber_interval[1]) for p in found.points if p.ber_interval and not p.ber]
     if bounds:
         axes.plot(*np.transpose(bounds), "v", color=BLUE, mfc="white", label="estimated bound")

@@ -21,6 +21,7 @@ FORMAT = 1
 
 Part = Literal["stall", "residual", "trapping"]
 PARTS: tuple[Part, ...] = ("stall", "residual", "trapping")
+STALL_ESTIMATES = {"stall_subset": "subset simulation", "stall_spells": "counts in spells"}
 
 
 @dataclass(frozen=True)
@@ -57,9 +58,12 @@ class FloorPoint:
         The parts, and the name of the largest.
     stall_interval, trapping_interval
         Their 95% intervals.
+    stall_subset, stall_subset_interval, stall_spells, stall_spells_interval
+        The two estimates of stalls, of which `stall` is the larger: by subset simulation, and by
+        counts in spells of bad noise. Each is None where it was not made.
     residual_de, scaling_law
-        The two cross-checks.
-    stall_repeats, tilted_frames
+        See above. The law is only a rough guide.
+    stall_repeats, stalls_counted, tilted_frames
         The work that was done.
     classes
         The dominant trapping sets.
@@ -84,6 +88,11 @@ class FloorPoint:
     tilted_frames: int
     classes: tuple[TrappingClass, ...]
     notes: tuple[str, ...]
+    stall_subset: float | None = None
+    stall_subset_interval: Interval | None = None
+    stall_spells: float | None = None
+    stall_spells_interval: Interval | None = None
+    stalls_counted: int = 0
 
     @property
     def operating_point(self) -> Channel:
@@ -180,7 +189,8 @@ class Floor:
             low, high = point.ber_interval or (None, None)
             row = {"channel": point.channel, "value": point.value, "source": "estimated"}
             row |= {name: getattr(point, name) for name in ("ber", "fer", *PARTS, "binds")}
-            rows.append({**row, "ber_low": low, "ber_high": high})
+            row |= {"ber_low": low, "ber_high": high}
+            rows.append(row | {name: getattr(point, name) for name in STALL_ESTIMATES})
         return write_text(path, csv_text(rows))
 
 

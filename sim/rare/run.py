@@ -27,7 +27,7 @@ from .results import Floor, FloorPoint
 from .stretch import Subject, decoding_work
 from .tasks import Progress, open_tasks
 
-COUNT_WORK = 1.2e11
+COUNT_WORK = 4e10
 """In `decoding_work`, for each count in the waterfall."""
 _SEARCH_EFFORT = 0.7
 """The points of a search back each other up, so each gets less work."""
@@ -121,7 +121,7 @@ def floor(
 
         counted = law.count_waterfall(design, kind, count) if frames >= law.ERRORS else ()
         estimator = Estimator(subject, tasks, effort, law.fit(design, kind, counted))
-        notes = [] if estimator.law else ["Too few stalls were counted to fit a scaling law."]
+        notes = list[str]()
         later = 0 if ber is None else _SEARCH_POINTS + between
         points = {
             channel: estimator.point(channel, share=1 / (len(given) - done + later))[0]
@@ -131,8 +131,8 @@ def floor(
         if ber is not None:
             estimator.effort *= _SEARCH_EFFORT
             with tasks.part(_SEARCH_POINTS / later):
-                reached, tried, more = find_operating_point(estimator, kind, ber)
-            points, notes = points | {p.operating_point: p for p in tried}, notes + more
+                reached, tried, notes = find_operating_point(estimator, kind, ber)
+            points |= {point.operating_point: point for point in tried}
             last = (reached or tried[-1]).operating_point
             sure = [point.value for point in counted if point.frame_errors >= law.ERRORS]
             start = step_of(Channel(kind, sure[-1]) if sure else last)

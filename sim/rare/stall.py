@@ -1,9 +1,11 @@
 """Errors from a wave that falls behind, by subset simulation of the bit-true decoder.
 
 The score of a frame is the most wrong bits that the window held over a few steps, counted after
-every iteration. A wave that falls far behind loses a burst of bits, or the rest of the frame. One
-that falls a little behind leaves more lone bits wrong than density evolution expects, and those are
-told apart, since they belong to the residual part.
+every iteration. Under a budget, the iterations that are spent count too.
+
+A wave that falls far behind loses a burst of bits, or the rest of the frame. One that falls a
+little behind leaves more lone bits wrong than density evolution expects, and those are told apart,
+since they belong to the residual part.
 """
 
 from collections.abc import Iterator
@@ -15,11 +17,9 @@ from numpy.typing import NDArray
 
 from ...model import Channel, Design
 from ...model.system.jit import inner
-from .stretch import FEW_BITS, Floats, Noise, Stretch, Subject
+from .stretch import FEW_BITS, FOLLOWED, Floats, Noise, Stretch, Subject, budget_memory, continued
 from .subset import Level, levels
 
-FOLLOWED = 128
-"""Positions past the simulated ones through which a lost wave is followed by decoding."""
 _FOLLOWED_FRAMES = 16
 _COMMON = 0.02
 """Frames with a few wrong bits are the lag's doing if they make up this share of a level."""
@@ -56,14 +56,22 @@ class Repeat:
     levels: int
 
 
-def simulated_length(design: Design) -> int:
+def simulated_length(design: Design, memory: int = 0) -> int:
     """Positions enough for a wave to forget the start, and then to be lost well before the end.
 
-    A budget is spent over the whole frame, so that no shorter one can stand in.
+    `memory` is that of `budget_memory`. A budget that never refills is spent over the whole frame,
+    so that no shorter one can stand in.
     """
-    chain, schedule = design.chain, design.schedule
-    enough = max(40, 6 * schedule.window) if chain.width > 1 else 4 * schedule.window
-    return chain.length if schedule.budget or chain.length <= 1.25 * enough else enough
+    length, schedule, enough = design.chain.length, design.schedule, _ordinary_length(design)
+    enough += max(memory - (enough - schedule.window) // 2, 0)
+    return (
+        length if (schedule.budget and not schedule.refill) or length <= 1.25 * enough else enough
+    )
+
+
+def _ordinary_length(design: Design) -> int:
+    window = design.schedule.window
+    return max(40, 6 * window) if design.chain.width > 1 else 4 * window
 
 
 class Lag:
@@ -72,7 +80,8 @@ class Lag:
     def __init__(self, subject: Subject, channel: Channel, rng: np.random.Generator) -> None:
         design = subject.design
         self.rng, self.design, self.window = rng, design, design.schedule.window
-        self.stretch = stretch = Stretch(subject, channel, simulated_length(design), rng)
+        length = simulated_length(design, budget_memory(subject, channel))
+        self.stretch = stretch = Stretch(subject, channel, length, rng)
         self.noise = stretch.noise
         tie, masses = channel.model.tie_error, stretch.masses
         # The chance that a bit's own noise outweighs all its messages, for each sum of those: the
@@ -103,28 +112,29 @@ class Lag:
         scores, results = np.empty(len(noise)), np.zeros((len(noise), 5))
         for first in range(0, len(noise), self.stretch.batch):
             rows = slice(first, first + self.stretch.batch)
-            posteriors, iterations, held = self.stretch.watch(noise[rows])
-            scores[rows] = self._score(iterations, held)
+            posteriors, scores[rows] = self._scored(noise[rows])
             chosen = np.flatnonzero(scores[rows] >= least)
             results[rows][chosen] = self._results(noise[rows][chosen], posteriors[chosen])
         return scores, results
 
-    def _score(self, iterations: NDArray[np.int64], held: Floats) -> Floats:
-        """How near each frame came to losing its wave, in whole numbers."""
-        schedule = self.design.schedule
-        held_halves = 2 * held  # A posterior of 0 is half a wrong bit.
+    def _scored(self, noise: Noise) -> tuple[NDArray[Any], Floats]:
+        """The final posteriors, and how near each frame came to losing its wave.
+
+        Scores are whole numbers of halves, since a posterior of 0 is half a wrong bit.
+        """
+        chain, schedule = self.design.chain, self.design.schedule
         if schedule.budget:
-            # The danger is in running out. After that, only the wrong bits can tell frames apart.
-            balance = np.cumsum(iterations - 1 - schedule.refill, axis=1)
-            # A full budget takes no refill, so spending counts from the lowest balance so far.
-            lowest = np.minimum.accumulate(np.minimum(balance, 0), axis=1)
-            spent = np.ceil((balance - lowest).max(axis=1) + schedule.refill)
-            overdrawn = schedule.budget + held_halves.sum(axis=1)
-            return np.asarray(np.where(spent < schedule.budget, spent, overdrawn))
+            # The wave falls behind once the budget is gone, so an iteration spent is as bad as the
+            # wrong bits that it must correct if the wave is to keep pace: a share of a position's.
+            pace = 1 + (schedule.refill or schedule.budget / chain.length)
+            worth = self.raw_error_rate * chain.position_bits / pace
+            posteriors, held, spent = self.stretch.watch_budget(noise)
+            return posteriors, np.round(2 * (held + worth * spent).max(axis=1))
         # The wave catches up after one bad step. It is lost by several in a row.
+        posteriors, _, held = self.stretch.watch(noise)
         steps = min(max(self.window // 2, 1), held.shape[1])
-        runs = np.lib.stride_tricks.sliding_window_view(held_halves, steps, axis=1)
-        return np.asarray(runs.sum(axis=2).max(axis=1))
+        runs = np.lib.stride_tricks.sliding_window_view(2 * held, steps, axis=1)
+        return posteriors, np.asarray(runs.sum(axis=2).max(axis=1))
 
     def _results(self, noise: Noise, posteriors: NDArray[Any]) -> Floats:
         """A row for each frame, with the columns `_ERRORS` … `_LOST`."""
@@ -158,7 +168,10 @@ class Lag:
         errors, onset = results[:, _ERRORS].copy(), results[:, _ONSET]
         omitted = self.design.chain.length - length
         # In the middle the wave has forgotten the start, and does not yet feel the termination.
-        first, stop = (length - window) // 2, length - 2 * window
+        first, stop = (
+            length - (_ordinary_length(self.design) + window + 1) // 2,
+            length - 2 * window,
+        )
         if self.design.chain.width == 1:  # Blocks that are not coupled are all alike.
             first, stop = 0, length
         in_middle = (first <= onset) & (onset < stop)
@@ -187,11 +200,7 @@ class Lag:
             frame[0, : noise.shape[1]] = noise[row]
             errors += (long.wrong(frame) & long.information).reshape(long.length, -1).sum(axis=1)
         rates = errors[shared : shared + followed] / _FOLLOWED_FRAMES
-        if omitted > followed:  # From here on, waves recover at the pace at which they have so far.
-            _, _, third_quarter, last_quarter = rates.reshape(4, -1).mean(axis=1)
-            decay = min(last_quarter / third_quarter, 1) ** (4 / followed) if third_quarter else 0
-            rates = np.concatenate([rates, last_quarter * decay ** np.arange(omitted - followed)])
-        return np.concatenate([[0], np.cumsum(rates)])
+        return np.concatenate([[0], np.cumsum(continued(rates, omitted))])
 
 
 def repeat(subject: Subject, channel: Channel, size: int, enough: float, number: int) -> Repeat:

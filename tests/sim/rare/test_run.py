@@ -26,11 +26,11 @@ def stalling():
     return floor(SMALL, Channel("awgn", 2.5), effort=0.1)
 
 
-def test_stalls_agree_with_a_count_and_with_the_scaling_law(stalling):
+def test_stalls_agree_with_a_count_by_each_method(stalling):
     (point,), counted = stalling.points, simulate(SMALL, Channel("awgn", 2.5), errors=60).points[0]
     assert point.binds == stalling.binds == "stall" and "--lift" in stalling.advice
     assert point.ber == pytest.approx(point.stall + point.residual + point.trapping)
-    for estimate in (point.ber, point.scaling_law):
+    for estimate in (point.ber, point.stall_subset, point.stall_spells, point.scaling_law):
         assert 0.4 < estimate / counted.ber < 2.5
     assert 0.5 < point.fer / counted.fer < 2
     assert point.ber_interval[0] < point.ber < point.ber_interval[1] < 3 * point.ber
