@@ -3,10 +3,10 @@
 numba's automatic vectorizer only handles a plain inner loop, which would cost a trip through
 memory for each step of a check update, and a long prologue for each circulant. With an explicit
 vector, a check's state stays in registers. The operations are portable LLVM instructions, which
-LLVM maps to whatever the processor has; only the table look-up names those of the x86.
+LLVM maps to whatever the processor has; only the table look-up and `signed_like` name the x86's.
 
-Everything here but the constants and the first three functions can only be called from compiled
-code, and nothing checks bounds.
+Everything here but the constants, the first three functions and `rarely` can only be called from
+compiled code, and nothing checks bounds.
 """
 
 import math
@@ -181,10 +181,8 @@ def exchanged(_: Any, builder: Any, kinds: Any, total: Any, old: Any, new: Any) 
 @_statement
 def prefetch(context: Any, builder: Any, kinds: Any, array: Any, index: Any) -> None:
     """Start to bring flat `index` into the cache. It may lie outside the array."""
-    address, word = (
-        _address(context, builder, kinds[0], array, index, ir.IntType(8)),
-        ir.IntType(32),
-    )
+    word = ir.IntType(32)
+    address = _address(context, builder, kinds[0], array, index, ir.IntType(8))
     signature = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
     function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
     reading, nearest_cache, data = word(0), word(3), word(1)
@@ -273,7 +271,7 @@ overload(rarely, inline="always", strict=False)(lambda _: lambda value: _expect_
 
 @_statement
 def rolled(_: Any, builder: Any, kinds: Any) -> None:
-    """Keep LLVM from unrolling the loop that calls this, which only slows one of a few turns."""
+    """Keep LLVM from unrolling the loop that calls this, which slows a loop of few turns."""
     builder.asm(ir.FunctionType(ir.VoidType(), []), "", "", [], side_effect=True)
 
 
@@ -424,10 +422,8 @@ def total(_: Any, builder: Any, kinds: Any, vector: Any, count: Any) -> Any:
     wanted = builder.icmp_signed("<", kind.llvm(list(range(kind.lanes))), count)
     wide = ir.VectorType(ir.IntType(16), kind.lanes)
     terms = builder.sext(builder.select(wanted, vector, kind.llvm(None)), wide)
-    signature, name = (
-        ir.FunctionType(wide.element, [wide]),
-        f"llvm.vector.reduce.add.v{kind.lanes}i16",
-    )
+    name = f"llvm.vector.reduce.add.v{kind.lanes}i16"
+    signature = ir.FunctionType(wide.element, [wide])
     reduce = cgutils.get_or_insert_function(builder.module, signature, name)
     return builder.sext(builder.call(reduce, [terms]), word)
 

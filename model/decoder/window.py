@@ -176,9 +176,8 @@ def check_rule(design: Design, floating: Floating | None) -> tuple[Any, np.dtype
             clip, saturation = arithmetic.clip, arithmetic.saturation
             sizes = [arithmetic.size_for(total) for total in range(saturation + 1)]
             tables = _table(arithmetic.weights[: clip + 1]), _table(sizes)
-            return (ShortMinStar if clip < TABLE_CHUNK else MinStar)(
-                clip, saturation, *tables
-            ), dtype
+            kind = ShortMinStar if clip < TABLE_CHUNK else MinStar
+            return kind(clip, saturation, *tables), dtype
         numbers = (arithmetic.clip, arithmetic.offset, arithmetic.numerator)
         return MinSum(*map(int, numbers)), dtype
     require_type("floating", floating, Floating, "a rule such as Floating('sum-product')")
@@ -205,14 +204,8 @@ def _plan(design: Design, lanes: int, longest: int | None) -> kernel.Plan:
         first = min(order)
         for index in order:
             _, column, delay, shift = code.edges[index]
-            edges.append(
-                (
-                    first * padded + (index - first) * lanes,
-                    column - delay * code.columns,
-                    delay,
-                    shift,
-                )
-            )
+            messages = first * padded + (index - first) * lanes
+            edges.append((messages, column - delay * code.columns, delay, shift))
         layers.append((start, start + len(layer.updated), len(edges), layer.row != row))
         row = layer.row
     # A position stays for w - 1 steps after it is final, until its last syndrome is counted.

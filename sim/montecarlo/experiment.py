@@ -147,7 +147,10 @@ class Experiment:
         share = min(1 + done // 16, TASK_BATCHES)
         boundary = (done + batches * share) * self.batch_frames
         frames = max(batches * TASK_UPDATES // updates, frames_together(self.design))
-        return min(boundary, first + frames)
+        stop = min(boundary, first + frames)
+        # A batch that two tasks share is drawn twice.
+        whole = stop - stop % self.batch_frames
+        return whole if whole > first else stop
 
     def prepare(self, channel: Channel) -> None:
         """Build the encoder and compile the kernels, and refuse what cannot be simulated."""

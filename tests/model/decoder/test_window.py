@@ -51,3 +51,22 @@ def test_a_restored_window_goes_on_as_the_first_did(code):
         rest = decoder.advance(llrs[:1, cut:], 5)
         for found, expected in zip(rest, whole, strict=True):
             assert np.array_equal(found, expected[:, -found.shape[1] :])
+
+
+@pytest.mark.parametrize(("lift", "columns"), [(70, 8), (3, 140)])
+def test_a_watch_adds_up_what_the_window_holds_after_each_focused_iteration(lift, columns):
+    edges = [Edge(r, c, (r + c) % 2, r * c % lift) for r in range(4) for c in range(columns)]
+    code = Code(4, columns, lift, tuple(e for e in edges if (e.row + e.column) % 4), length=6)
+    design = Design(code, Arithmetic(), Schedule(4, 3, adaptive=True, focus=2))
+    (word,), llrs = received(design, 1, ebn0=0.0)
+    window, signs = Window(design), 1 - 2 * word.reshape(code.length, -1).astype(int)
+    cut, step = 5 * window.position_bits, 5
+    window.advance(llrs[:, :cut], end=False)
+    state, expected = window.snapshot(), 0
+    for count in (1, 2, 3):
+        window.restore(state)
+        window.limit_iterations(count)
+        output, held = window.watch_steps(llrs[:, cut:], window.truth(word), step, 1, code.length)
+        lean = np.array([window.peek(at) * signs[at] for at in range(step - window.lag, step + 1)])
+        expected += (lean < 0).sum() + (lean == 0).sum() / 2
+        assert (output.iterations[0, 0], held[0, 0]) == (count, expected)
