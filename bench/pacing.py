@@ -57,12 +57,12 @@ def load() -> list[bool]:
     return [at_most("The larger share", max(shares), 0.8)]
 
 
-def damaged(design: Design, bursts: int) -> np.ndarray:
+def damaged(design: Design, channel: Channel, bursts: int) -> np.ndarray:
     """The positions with a wrong bit, after an erased burst anywhere in a frame's first half."""
     rng, counts = np.random.default_rng(0), []
     for _ in range(bursts):
         word = encoder_for(design.code).random_codewords(1, rng)
-        llrs, start = transmit(design, RATED, word, rng), rng.integers(design.n // 2)
+        llrs, start = transmit(design, channel, word, rng), rng.integers(design.n // 2)
         llrs[0, start : start + BURST] = 0
         wrong = decode(design, llrs).bits != word
         counts.append(wrong.reshape(design.length, -1).any(axis=1).sum())
@@ -71,13 +71,12 @@ def damaged(design: Design, bursts: int) -> np.ndarray:
 
 def bursts() -> list[bool]:
     """The model's damage over many bursts, paced and not."""
-    found = {
-        name: damaged(d, 1_000)
-        for name, d in (("unpaced", make_design("optical")), ("paced", PACED))
-    }
-    for name, counts in found.items():
-        print(f"{name}: bursts by positions damaged, from 0: {np.bincount(counts).tolist()}")
-    return [at_most("The most positions damaged", found["paced"].max(), MOST_DAMAGED)]
+    met, cases = [], {"unpaced": make_design("optical"), "paced": PACED}
+    for name, ebn0 in (("unpaced", 2.99), ("paced", 2.99), ("paced", 3.05)):
+        counts = damaged(cases[name], Channel("awgn", ebn0), 1_000)
+        print(f"{name} at {ebn0} dB, by positions damaged: {np.bincount(counts).tolist()}")
+        met.append(at_most("The most positions damaged", counts.max(), MOST_DAMAGED))
+    return met
 
 
 def rtl() -> list[bool]:

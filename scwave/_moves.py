@@ -84,6 +84,7 @@ MOVES = {
     "hw.ports": "hw.decoder.ports",
     "hw.program": "hw.planning.program",
     "hw.ram": "hw.blocks.ram",
+    "hw.link.gearbox": "hw.blocks.gearbox",
     "hw.rotator": "hw.blocks.rotator",
     "hw.sequencer": "hw.decoder.sequencer",
     "hw.stages": "hw.planning.stages",

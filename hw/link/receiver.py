@@ -4,6 +4,7 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 
 from ...model import Link
+from ..blocks.gearbox import Gearbox
 from ..blocks.logic import (
     ONES_DELAY,
     counter,
@@ -21,7 +22,6 @@ from ..decoder.operation import Place, in_place
 from .buffer import Buffer, cut_cost, most_lost_frames
 from .faults import Faults
 from .framer import ends_early
-from .gearbox import Gearbox
 from .line import Line
 from .overload import Overload
 from .ports import receiver_ports

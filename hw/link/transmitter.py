@@ -6,6 +6,7 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 
 from ...model import Link
+from ..blocks.gearbox import Gearbox
 from ..blocks.logic import (
     captured,
     counter,
@@ -18,7 +19,6 @@ from ..blocks.logic import (
 )
 from ..blocks.queue import Queue
 from ..blocks.ram import Ram
-from .gearbox import Gearbox
 from .microcode import DRAIN, TermTiming, microcode_for
 from .packer import Packer
 from .ports import transmitter_ports

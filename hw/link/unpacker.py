@@ -7,9 +7,9 @@ from amaranth.lib.wiring import In, Out
 
 from ...model import Link
 from ...model.link.crc import CRC_BITS, crc32
+from ..blocks.gearbox import Gearbox
 from ..blocks.logic import captured, explained, index_bits, named, register, running_crc, taps
 from .faults import Faults, fault_layout
-from .gearbox import Gearbox
 from .ports import Flag
 from .walk import SIZE_STAGES, Pipeline, Walk, information_size, information_sizes
 

@@ -5,7 +5,7 @@ import pytest
 from amaranth.hdl import Const, Module
 from amaranth.sim import Simulator
 
-from scwave.hw.link.gearbox import Gearbox
+from scwave.hw.blocks.gearbox import Gearbox
 from scwave.hw.link.scrambler import Scrambler, negated
 from scwave.hw.link.transposer import Transposer
 from scwave.model.link.scrambler import scrambling_sequence

@@ -7,7 +7,7 @@ from amaranth.hdl import Const, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.logic import explained, index_bits, lookup, named, select
+from .logic import explained, index_bits, lookup, named, select
 
 
 class Gearbox(wiring.Component):
