@@ -138,7 +138,7 @@ class Estimator:
         if shortened and stalled.ber > _SATURATED * channel.model.lost_ber:
             quoted["stall"] = None
             notes.append("too many frames stall for short ones to stand in: count them with ber")
-        if subset and spells and stalled.ber > max(guess / 10, enough):
+        if subset and spells and max(stalled.ber, subset.interval[1]) > max(guess / 10, enough):
             notes += disagreement(subset, spells)
 
         complete = None not in quoted.values()
@@ -266,9 +266,13 @@ class Estimator:
         for turn, count in enumerate(_STALL_ROUNDS):
             found += repeats(size, range(len(found), len(found) + count), 0.7)
             stalled, residual = stall_and_residual(found, evolved, trapped)
+            if spells:  # Where a burst takes many bad bits, being stuck is no sign that none occur.
+                low, high = stalled.interval
+                high += float(np.mean([each.unreached for each in found]))
+                stalled = stalled._replace(interval=(low, min(high, 1.0)))
             quoted = less_hopeful(stalled, spells)
             total = quoted.ber + residual.ber + trapped.ber
-            precise = stalled.interval[1] < max(enough, 4 * total)
+            precise = quoted.interval[1] < max(enough, 4 * total)
             if (precise or turn > 0) and bound_if_negligible(quoted, total, enough).converged:
                 break
         return stalled, residual

@@ -76,21 +76,21 @@ def _excess(repeats: Floats, counted: Floats) -> Estimate:
 
 
 def less_hopeful(subset: Estimate | None, spells: Estimate | None) -> Estimate:
-    """The larger of the two estimates of the stalls, with an interval that reaches both tops."""
+    """The larger of the two estimates of the stalls. Of two bounds, the lower one holds."""
     given = [each for each in (subset, spells) if each]
-    larger = max(given, key=lambda each: each.ber, default=Estimate())
-    high = max((each.interval[1] for each in given), default=0.0)
-    return larger._replace(interval=(larger.interval[0], high))
+    return max(given, key=lambda each: (each.ber, -each.interval[1]), default=Estimate())
 
 
 def disagreement(subset: Estimate, spells: Estimate) -> list[str]:
-    """A note, if one estimate of the stalls is far above the other, or above its bound."""
+    """A note, unless the two estimates of the stalls bear each other out."""
+    if not subset.ber and subset.interval[1] > _AGREEMENT * spells.interval[1]:
+        bound = f"{subset.interval[1]:.0e}"
+        return [f"subset simulation shows only that stalls are below {bound}: raise --effort"]
     named = {"subset simulation": subset, "the count in spells": spells}
     lower, higher = sorted(named, key=lambda name: named[name].ber)
-    hopeful = named[lower].ber or named[lower].interval[1]
-    if named[higher].ber <= _AGREEMENT * hopeful:
+    if named[higher].ber <= _AGREEMENT * (named[lower].ber or named[lower].interval[1]):
         return []
-    return [f"the two estimates of stalls disagree, and that of {higher} is the less hopeful"]
+    return [f"the two estimates of stalls disagree, and the larger, from {higher}, is quoted"]
 
 
 def bound_if_negligible(part: Estimate, total: float, enough: float) -> Estimate:

@@ -18,9 +18,11 @@ from numpy.typing import NDArray
 from ...model import Channel, Design
 from ...model.system.jit import inner
 from .stretch import FEW_BITS, FOLLOWED, Floats, Noise, Stretch, Subject, budget_memory, continued
-from .subset import Level, levels
+from .subset import KEPT, Level, levels
 
 _FOLLOWED_FRAMES = 16
+_SPENT_WEIGHT = 0.5
+"""Spent iterations count for less than their worth, since the stop rule spends some by chance."""
 _COMMON = 0.02
 """Frames with a few wrong bits are the lag's doing if they make up this share of a level."""
 _ERRORS, _FAILS, _WRONG, _ONSET, _LOST = range(5)
@@ -47,6 +49,8 @@ class Repeat:
         If it met no burst, the most that noise rarer than the last level could add to those.
     levels
         How many it took, each ten times rarer than the one before.
+    unreached
+        If it got stuck before it met a burst, the most that the noise beyond could add.
     """
 
     lone: Rates
@@ -54,6 +58,7 @@ class Repeat:
     bursts: Rates
     unseen: float
     levels: int
+    unreached: float = 0.0
 
 
 def simulated_length(design: Design, memory: int = 0) -> int:
@@ -124,17 +129,18 @@ class Lag:
         """
         chain, schedule = self.design.chain, self.design.schedule
         if schedule.budget:
-            # The wave falls behind once the budget is gone, so an iteration spent is as bad as the
-            # wrong bits that it must correct if the wave is to keep pace: a share of a position's.
+            # At the pace that the budget allows, an iteration corrects a share of a position's
+            # wrong bits. So that is what one that has been spent will cost.
             pace = 1 + (schedule.refill or schedule.budget / chain.length)
-            worth = self.raw_error_rate * chain.position_bits / pace
+            worth = _SPENT_WEIGHT * self.raw_error_rate * chain.position_bits / pace
             posteriors, held, spent = self.stretch.watch_budget(noise)
-            return posteriors, np.round(2 * (held + worth * spent).max(axis=1))
+            held[:, 1:] += worth * spent[:, :-1]
+        else:
+            posteriors, _, held = self.stretch.watch(noise)
         # The wave catches up after one bad step. It is lost by several in a row.
-        posteriors, _, held = self.stretch.watch(noise)
         steps = min(max(self.window // 2, 1), held.shape[1])
         runs = np.lib.stride_tricks.sliding_window_view(2 * held, steps, axis=1)
-        return posteriors, np.asarray(runs.sum(axis=2).max(axis=1))
+        return posteriors, np.round(runs.sum(axis=2).max(axis=1))
 
     def _results(self, noise: Noise, posteriors: NDArray[Any]) -> Floats:
         """A row for each frame, with the columns `_ERRORS` … `_LOST`."""
@@ -206,7 +212,8 @@ class Lag:
 def repeat(subject: Subject, channel: Channel, size: int, enough: float, number: int) -> Repeat:
     """One subset simulation with `size` frames a level.
 
-    It ends once rarer noise could add neither `enough` to the bit error rate, nor a fifth of it.
+    It ends once rarer noise could add neither `enough` to the bit error rate, nor a fifth of it,
+    or once it is stuck.
     """
     lag = Lag(subject, channel, subject.generator(channel, 1, size, number))
     k, length = subject.design.k, subject.design.chain.length
@@ -225,9 +232,13 @@ def repeat(subject: Subject, channel: Channel, size: int, enough: float, number:
         rates = np.array([errors / k, level.results[:, _FAILS]]) * copies * level.probability / size
         # The last level counts whole. Of any other, the next one stands for the kept frames.
         if_last, unseen = strata + kinds @ rates.T, worst * level.probability
-        if unseen <= max(enough, if_last[:, 0].sum() / 5):
+        finished = unseen <= max(enough, if_last[:, 0].sum() / 5)
+        if finished or level.stuck:
             lone, few, bursts = (Rates(*row) for row in if_last.tolist())
-            return Repeat(lone, few, bursts, 0.0 if bursts.ber else unseen, count)
+            if bursts.ber or finished:
+                return Repeat(lone, few, bursts, 0.0 if bursts.ber else unseen, count)
+            # A level that is stuck is no rarer than the one before.
+            return Repeat(lone, few, bursts, enough, count, KEPT * unseen)
         strata += kinds[:, level.kept :] @ rates.T[level.kept :]
     raise AssertionError("levels never end")
 

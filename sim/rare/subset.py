@@ -17,6 +17,9 @@ KEPT = 10
 """One vector in this many is kept for the next level."""
 _ACCEPTED = 0.35
 """The share of the moves that should be accepted. The size of a move is tuned to it."""
+_LEAST_MOVE = 0.01
+"""The least share of the values that a move draws again. Any change, however small, alters the
+decoder's rounding and stopping by chance. Smaller moves would climb on that luck alone."""
 
 
 class Problem(Protocol):
@@ -41,12 +44,14 @@ class Level(NamedTuple):
     """A population, from the highest score to the lowest, and the probability that it stands for.
 
     All but its first `kept` vectors are a stratum. So is the whole of the last level that is used.
+    It is `stuck` if it is all copies of one vector, so that it tells nothing of rarer noise.
     """
 
     probability: float
     noise: Noise
     results: Floats
     kept: int
+    stuck: bool = False
 
 
 def levels(problem: Problem, size: int) -> Iterator[Level]:
@@ -63,7 +68,7 @@ def levels(problem: Problem, size: int) -> Iterator[Level]:
     while True:
         order = np.argsort(-scores)
         noise, scores, results = noise[order], scores[order], results[order]
-        yield Level(probability, noise, results, kept)
+        yield Level(probability, noise, results, kept, bool(scores[0] == scores[-1]))
         # The best score that is not kept is the edge of the next level.
         edge, probability = scores[kept], probability / KEPT
         # Each kept vector starts a Markov chain. The chains advance side by side, and each of their
@@ -83,4 +88,4 @@ def levels(problem: Problem, size: int) -> Iterator[Level]:
             # Large moves are refused, and small ones get nowhere. The corrections shrink with each
             # step, so that the size settles.
             correction = (1 - refused.mean() - _ACCEPTED) * 2 / np.sqrt(step)
-            move_share = min(move_share * float(np.exp(correction)), 1.0)
+            move_share = float(np.clip(move_share * np.exp(correction), _LEAST_MOVE, 1))
