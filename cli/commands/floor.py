@@ -33,6 +33,13 @@ def command(
         Family | None,
         Option(metavar="awgn|bsc|bec", help="For --ber (default: bec for erasures, else awgn)."),
     ] = None,
+    source_rate: Annotated[
+        float | None,
+        Option(metavar="LLRS", help="Add the overruns of a source of this many LLRs a cycle."),
+    ] = None,
+    buffer: Annotated[
+        int | None, Option(metavar="LLRS", help="Its least input buffer (default: the link's).")
+    ] = None,
     effort: Annotated[
         float, Option(metavar="FACTOR", help="Scale the work; 4 about halves the intervals.")
     ] = 1.0,
@@ -50,8 +57,8 @@ def command(
     """Estimate error rates too low to count, down to 1e-18.
 
     The estimate is for the bit-true decoder, and has three parts: stalls of the wave, residual
-    errors, and trapping sets. A point takes seconds to a few minutes. The exit status is 1 if no
-    channel is found that reaches --ber.
+    errors, and trapping sets. With --source-rate, overruns are a fourth. A point takes seconds to
+    a few minutes. The exit status is 1 if no channel is found that reaches --ber.
 
     Examples:
       scwave floor small --ebn0 3,4
@@ -82,6 +89,8 @@ def command(
                 channels,
                 ber=ber,
                 kind=kind,
+                source_rate=source_rate,
+                buffer=buffer,
                 effort=effort,
                 seed=(design.seed or 0) if noise_seed is None else noise_seed,
                 workers=workers,

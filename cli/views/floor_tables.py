@@ -15,6 +15,12 @@ def floor_tables(found: Floor) -> list[Table | str | None]:
     heading = channel_model(found.points[0].channel).label.symbol
     head = {"Code": f"n = {found.n:,}, k = {found.k:,}, rate {found.rate:.4f}"}
     head["Work"] = f"effort {found.effort:g}, noise seed {found.seed}"
+    columns, rows = [heading, *RATE_COLUMNS], [rate_row(point) for point in found.points]
+    if found.source_rate:
+        head["Source"] = f"{found.source_rate:g} LLRs a cycle, into a buffer of {found.buffer:,}"
+        columns.append("Overrun")
+        for row, point in zip(rows, found.points, strict=True):
+            row.append(_rate(point.overrun, point.overrun_interval))
     classes = [
         [p.value, f"({c.bits},{c.unsatisfied})", c.kind, c.count, f"{c.ber:.1e}"]
         for p in found.points
@@ -22,7 +28,7 @@ def floor_tables(found: Floor) -> list[Table | str | None]:
     ]
     return [
         facts(head, title=f"Error rates of {found.name}: estimated, not counted"),
-        table([heading, *RATE_COLUMNS], map(rate_row, found.points)),
+        table(columns, rows),
         table(
             [heading, "Subset simulation", "95% interval", "Counts in spells", "95% interval"],
             map(_stall_row, found.points),

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ...model import Design, InputError
 from ...model.arguments import require_numbers
@@ -75,7 +75,6 @@ def input_buffer(
         If the rate is more than the input port carries, or the design has no core.
     """
     from ...hw import Program, step_cycles  # Amaranth is slow to import.
-    from ...hw.planning.program import STAGED
     from ...hw.planning.timing import worst_frame_cycles
 
     design = as_design(design)
@@ -99,6 +98,18 @@ def input_buffer(
     if rate > sustained:
         return InputBuffer(rate, sustained, guaranteed, None, None, len(rows))
 
+    waiting = backlog(design, rows, rate).max()
+    beats = math.ceil(waiting / design.lanes) + 1 if waiting > 0 else 0
+    return InputBuffer(rate, sustained, guaranteed, beats * design.lanes, beats, len(rows))
+
+
+def backlog(design: Design, rows: NDArray[np.int64], rate: float) -> NDArray[np.float64]:
+    """The LLRs that wait beyond the core's intake, as each position of these frames leaves it."""
+    from ...hw import Program, step_cycles
+    from ...hw.planning.program import STAGED
+
+    code, program = design.chain, Program(design)
+    cycles = np.maximum(step_cycles(design, rows), program.beats)
     # Of a frame's L + w - 1 steps, the first L begin by taking a position in.
     steps = np.arange(len(rows) * code.check_positions)
     unhindered = (np.cumsum(cycles) - cycles)[steps[steps % code.check_positions < code.length]]
@@ -109,6 +120,4 @@ def input_buffer(
     freed = ends + np.maximum.accumulate(np.maximum(late, 0)) + program.stages.refill
     # Until a position is freed, the intake takes nothing of the one that gets its place.
     arrived = np.minimum(freed * rate, len(rows) * code.n)
-    waiting = (arrived - taken - STAGED * code.position_bits).max()
-    beats = math.ceil(waiting / design.lanes) + 1 if waiting > 0 else 0
-    return InputBuffer(rate, sustained, guaranteed, beats * design.lanes, beats, len(rows))
+    return np.asarray(arrived - taken - STAGED * code.position_bits)

@@ -6,7 +6,7 @@ about 1e-3, and a `Response` carries it the little further that the deepest esti
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import special
@@ -15,6 +15,7 @@ from ...model import Channel, Design
 from ..montecarlo.confidence import TAIL
 from . import trials
 from .parts import FEWEST_HITS, Estimate
+from .queue import Queue
 from .response import Response
 from .spells import Odds
 from .stretch import Floats, Subject, budget_memory, continued, decoding_work
@@ -25,6 +26,8 @@ SPELL_WORK = 1.2e12
 """In `decoding_work`, for all the rounds of one site."""
 SMALLEST_POSITION = 256
 """In bits. With fewer, a burst hangs more on which bits are bad than on how many."""
+DROPPED_BER = 0.5
+"""Each bit of a frame that is dropped counts as a guess."""
 _LONGEST_SPELL = 256
 _MOST_TRIALS, _FEWEST_TRIALS = 100_000, 800
 _ROUNDS = (4, 4, 8)
@@ -36,16 +39,26 @@ _COMMON = 0.3
 
 
 def stalls_in_spells(
-    subject: Subject, tasks: Tasks, channel: Channel, effort: float, enough: float
+    subject: Subject,
+    tasks: Tasks,
+    channel: Channel,
+    effort: float,
+    enough: float,
+    queue: Queue | None = None,
 ) -> Estimate | None:
     """The bursts' part of the bit error rate; None where the method does not apply.
 
-    A part below `enough` is only a bound.
+    A part below `enough` is only a bound. With a `queue`, it is the part of the frames that are
+    dropped in an overrun instead. A stall is taken to cause one, since it runs to the limit.
     """
-    guesses = _guesses(subject, channel)
+    source = f" at {queue.rate} into {queue.llrs}" if queue else ""
+    guesses = {
+        name + source: replace(site, queue=queue)
+        for name, site in _guesses(subject, channel).items()
+    }
     if not guesses or not trials.weather(subject, channel).varies:
         return None
-    design, stage = subject.design, f"{channel}: stalls in spells"
+    design, stage = subject.design, f"{channel}: {'overruns' if queue else 'stalls'} in spells"
     sizes = {name: _trials(design, guess, effort) for name, guess in guesses.items()}
     calls = {
         f"{channel!r} spell {name} {size}": (
@@ -171,6 +184,8 @@ class _Count:
             peak = site.first + int(np.argmax(site.shape))
             ends = peak + window // 2 + 1 + np.arange(length - window)
         lost = np.cumsum(continued(errors, ends[-1], site.stop))[ends - 1].sum()
+        if site.queue:
+            lost = DROPPED_BER * design.k * len(ends)
         probability = _response(tallies).probability(self.odds)
         return float(probability * lost / design.k), probability * len(ends)
 

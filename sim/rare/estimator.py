@@ -1,4 +1,4 @@
-"""One operating point's error rate, from its three parts, and the work that each part gets."""
+"""One operating point's error rate, from its parts, and the work that each part gets."""
 
 import math
 from dataclasses import dataclass, replace
@@ -12,8 +12,9 @@ from ...model.codes.absorbing import SetClass, find_sets, unavoidable_codewords
 from ...model.density import residual_error_rate
 from ..montecarlo.confidence import mean_interval
 from . import stall, trapping
-from .counting import stalls_in_spells
+from .counting import DROPPED_BER, stalls_in_spells
 from .law import Law
+from .overrun import overruns
 from .parts import (
     FEWEST_HITS,
     bound_if_negligible,
@@ -23,7 +24,8 @@ from .parts import (
     stall_and_residual,
 )
 from .parts import Estimate as Estimate
-from .results import PARTS, FloorPoint, TrappingClass
+from .queue import Queue
+from .results import FloorPoint, Part, TrappingClass
 from .stretch import Floats, Subject, budget_memory, decoding_work
 from .subset import KEPT
 from .tasks import Tasks
@@ -38,6 +40,8 @@ STALL_WORK, TRAPPING_WORK = 1.1e12, 1.2e11
 """In `decoding_work`, for a part's first round. Further rounds follow if it is not yet precise."""
 _STALL_ROUNDS, _TRAPPING_ROUNDS = (8, 4, 4, 4), (12, 12, 24)
 """The independent repeats in each round. Stalls get the last two only to converge at all."""
+_STEP_WORK = 5e5
+"""What it costs to stop the decoder after a step, to see how much of its budget is spent."""
 _NEGLIGIBLE = 0.03
 """A part below this share of the rest need not be resolved."""
 _SATURATED = 0.2
@@ -64,6 +68,7 @@ class Estimator:
     tasks: Tasks
     effort: float
     law: Law | None = None
+    queue: Queue | None = None
 
     @cached_property
     def search(self) -> Search:
@@ -129,12 +134,23 @@ class Estimator:
                 subset, residual = self._lag(channel, length, resolution, residual, trapped, spells)
         stalled = less_hopeful(subset, spells)
 
-        parts = {"stall": stalled, "residual": residual, "trapping": trapped}
+        parts: dict[Part, Estimate] = {"stall": stalled, "residual": residual, "trapping": trapped}
+        outrun = False
+        if self.queue:
+            resolution = max(enough, _NEGLIGIBLE * (stalled.ber + without_stalls))
+            dropped = overruns(
+                self.subject, self.tasks, channel, self.queue, self.effort, resolution
+            )
+            outrun = dropped is None
+            parts["overrun"] = dropped or Estimate(DROPPED_BER, (0, DROPPED_BER))
         guess = sum(part.ber for part in parts.values())
         parts = {name: bound_if_negligible(part, guess, enough) for name, part in parts.items()}
         quoted = {name: part.ber if part.converged else None for name, part in parts.items()}
-        unknown = [name for name in PARTS if quoted[name] is None]
+        unknown = [name for name in parts if quoted[name] is None]
         notes += [f"the {name} part has not converged: raise --effort" for name in unknown]
+        if outrun:
+            quoted["overrun"] = None
+            notes.append("the core does not keep up with the source, or only just: lower its rate")
         if shortened and stalled.ber > _SATURATED * channel.model.lost_ber:
             quoted["stall"] = None
             notes.append("too many frames stall for short ones to stand in: count them with ber")
@@ -147,7 +163,7 @@ class Estimator:
         low, high = (sum(part.interval[end] for part in parts.values()) for end in (0, 1))
         # Short frames that stand in for a long one count its stalls. A whole one stalls only once.
         stalled_once = 0.0 if shortened else min(parts["stall"].failures, 1)
-        largest = max(PARTS, key=lambda name: parts[name].ber)
+        largest = max(parts, key=lambda name: parts[name].ber)
         return FloorPoint(
             channel=channel.kind,
             value=channel.value,
@@ -171,6 +187,8 @@ class Estimator:
             stall_spells=spells.ber if spells else None,
             stall_spells_interval=spells.interval if spells else None,
             stalls_counted=spells.work if spells else 0,
+            overrun=quoted.get("overrun"),
+            overrun_interval=None if quoted.get("overrun") is None else parts["overrun"].interval,
         ), guess
 
     def mix(self, channel: Channel, sets: trapping.Sets) -> Floats:
@@ -258,7 +276,10 @@ class Estimator:
 
         # Two small runs, which count for nothing else, tell how many levels the work must cover.
         depth = sum(each.levels for each in repeats(5 * KEPT, range(2), 0.05)) / 2
-        frames = STALL_WORK / decoding_work(design, length) / depth / _STALL_ROUNDS[0]
+        work = decoding_work(design, length) + (
+            length * _STEP_WORK if design.schedule.budget else 0
+        )
+        frames = STALL_WORK / work / depth / _STALL_ROUNDS[0]
         fit_in_memory = limits.FLOOR_BITS * 128 // (length * design.chain.position_bits)
         wanted = int(min(self.effort * min(frames, 2000), fit_in_memory))
         size = KEPT * max(wanted // KEPT, 10)  # At least ten Markov chains, each of `KEPT` frames.

@@ -125,7 +125,7 @@ class _Search:
             usable = value and low < value < high
             return step_of(Channel(self.kind, value)) if usable else bad
         near = bad if bad in heights else good
-        stalls = self.points[near].binds in ("stall", None)
+        stalls = self.points[near].binds in ("stall", "overrun", None)
         slope = _STALL_SLOPE if stalls else _FLOOR_SLOPE
         if stalls and law:
             worse, better = (channel_at(self.kind, near + more).value for more in (0, 5))
@@ -155,6 +155,11 @@ def advice(design: Design, point: FloorPoint) -> str:
         return (
             "The wave is lost where the noise strays, which it does less over more bits: raise "
             f"--lift. More --iterations{limit}, or a longer --window, gives the wave more to spare."
+        )
+    if point.binds == "overrun":
+        return (
+            "The backlog of slow steps outgrows the buffer: raise --buffer or --lanes. A design "
+            "that is paced with --line-rate never overruns."
         )
     if point.binds == "trapping":
         if point.classes and point.classes[0].kind == "codeword":

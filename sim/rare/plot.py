@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..drawing.style import BLUE, COLORS, GREY, channel_axis, draw_rates
-from .results import PARTS, STALL_ESTIMATES, Floor
+from .results import STALL_ESTIMATES, Floor
 
 _LOWEST = 1e-20
-_MARKERS = {"stall": "<", "residual": "D", "trapping": "^"}
+_MARKERS = {"stall": "<", "residual": "D", "trapping": "^", "overrun": ">"}
 
 
 def draw_floor(axes: Axes, found: Floor) -> None:
@@ -24,7 +24,7 @@ def draw_floor(axes: Axes, found: Floor) -> None:
         label = "ESTIMATED total, with 95% interval"
         axes.plot(values, rates, "s", color=BLUE, ms=8, label=label, **hollow)
         axes.vlines(values, np.maximum(low, rates / 100), high, BLUE, lw=0.8)
-    for part, color in zip(PARTS, COLORS[1:], strict=False):
+    for part, color in zip(_MARKERS, COLORS[1:], strict=False):
         rates = np.array([getattr(point, part) or np.nan for point in found.points])
         if (rates > _LOWEST).any():
             label = f"{part}, estimated from below" if part == "trapping" else f"{part}, estimated"

@@ -19,8 +19,9 @@ if TYPE_CHECKING:
 KIND = "scwave floor estimate"
 FORMAT = 1
 
-Part = Literal["stall", "residual", "trapping"]
+Part = Literal["stall", "residual", "trapping", "overrun"]
 PARTS: tuple[Part, ...] = ("stall", "residual", "trapping")
+"""Those of every estimate. One for a source that cannot wait has "overrun" too."""
 STALL_ESTIMATES = {"stall_subset": "subset simulation", "stall_spells": "counts in spells"}
 
 
@@ -61,6 +62,8 @@ class FloorPoint:
     stall_subset, stall_subset_interval, stall_spells, stall_spells_interval
         The two estimates of stalls, of which `stall` is the larger: by subset simulation, and by
         counts in spells of bad noise. Each is None where it was not made.
+    overrun, overrun_interval
+        A fourth part, if the `Floor` has a `source_rate`.
     residual_de, scaling_law
         See above. The law is only a rough guide.
     stall_repeats, stalls_counted, tilted_frames
@@ -93,6 +96,8 @@ class FloorPoint:
     stall_spells: float | None = None
     stall_spells_interval: Interval | None = None
     stalls_counted: int = 0
+    overrun: float | None = None
+    overrun_interval: Interval | None = None
 
     @property
     def operating_point(self) -> Channel:
@@ -122,7 +127,7 @@ class Floor:
     points
         The estimates, from the worst channel to the best.
     counted
-        Counts in the waterfall. They give the scaling law, and enter no estimate.
+        Counts in the waterfall. They give the scaling law, and enter no part.
     searched
         For each number of unsatisfied checks from 0 on, the size up to which every set was found.
     design
@@ -137,6 +142,8 @@ class Floor:
         The largest part there, or else at the last point, and what would lower it.
     notes
         What else a reader must know.
+    source_rate, buffer
+        For the overrun part: the LLRs a cycle of the source, and those that the buffer holds.
     """
 
     name: str
@@ -157,6 +164,8 @@ class Floor:
     binds: Part | None = None
     advice: str = ""
     notes: tuple[str, ...] = ()
+    source_rate: float | None = None
+    buffer: int | None = None
 
     def __repr__(self) -> str:
         words = [span_words(self.points)]
@@ -190,7 +199,9 @@ class Floor:
             row = {"channel": point.channel, "value": point.value, "source": "estimated"}
             row |= {name: getattr(point, name) for name in ("ber", "fer", *PARTS, "binds")}
             row |= {"ber_low": low, "ber_high": high}
-            rows.append(row | {name: getattr(point, name) for name in STALL_ESTIMATES})
+            rows.append(
+                row | {name: getattr(point, name) for name in (*STALL_ESTIMATES, "overrun")}
+            )
         return write_text(path, csv_text(rows))
 
 

@@ -23,6 +23,7 @@ from ..montecarlo.simulation import simulate
 from . import law
 from .estimator import Estimator, check_size
 from .operating import advice, channel_at, coding_gain, find_operating_point, step_of
+from .queue import queue_for
 from .results import Floor, FloorPoint
 from .stretch import Subject, decoding_work
 from .tasks import Progress, open_tasks
@@ -42,6 +43,8 @@ def floor(
     ber: float | None = None,
     kind: Kind | ChannelModel | None = None,
     between: int = 0,
+    source_rate: float | None = None,
+    buffer: int | None = None,
     effort: float = 1.0,
     seed: int = 0,
     workers: int | None = None,
@@ -64,6 +67,11 @@ def floor(
         design and AWGN for any other.
     between
         More points, spread between the waterfall and that operating point.
+    source_rate
+        LLRs per clock cycle of a source that cannot wait, for an adaptive design that is not paced.
+        The frames that its overruns drop are then a fourth part.
+    buffer
+        The least LLRs that the input buffer holds for that source; by default as in a `Link`.
     effort
         A factor from 0.01 to 100 on all the work. Intervals narrow about as its square root.
     seed
@@ -100,6 +108,7 @@ def floor(
     kind = model.kind
     _check_request(given, ber, kind, between, effort)
     check_size(design)
+    queue = queue_for(design, source_rate, buffer)
     subject = Subject(design, seed)
     where: dict[str, Any] = {"workers": workers, "scheduler": scheduler}
     with open_tasks(
@@ -120,7 +129,7 @@ def floor(
                 return tasks.remember(f"{channel!r} count", ErrorRate, compute)
 
         counted = law.count_waterfall(design, kind, count) if frames >= law.ERRORS else ()
-        estimator = Estimator(subject, tasks, effort, law.fit(design, kind, counted))
+        estimator = Estimator(subject, tasks, effort, law.fit(design, kind, counted), queue)
         notes = list[str]()
         later = 0 if ber is None else _SEARCH_POINTS + between
         points = {
@@ -162,6 +171,8 @@ def floor(
         binds=decisive.binds,
         advice=advice(design, decisive),
         notes=tuple(notes),
+        source_rate=queue.rate if queue else None,
+        buffer=queue.llrs if queue else None,
     )
 
 

@@ -173,14 +173,17 @@ class Stretch:
         posteriors = self.window.advance(self.llrs(noise)).posteriors
         return wrong_bits(self.channel, posteriors, self.codeword)
 
-    def decode_on(self, noise: Noise, start: int) -> NDArray[np.intp]:
-        """Give the decoder the `positions` from `start` on. Which bits become final, and wrong?"""
+    def decode_on(self, noise: Noise, start: int) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
+        """Give the decoder the `positions` from `start` on.
+
+        Returns the wrong ones of the bits that become final, and each step's iterations.
+        """
         window, size = self.window, self.window.position_bits
         llrs = self.llrs(noise.reshape(1, -1), start * size)
-        posteriors = window.advance(llrs, start, start + len(noise) == self.length).posteriors
+        posteriors, iterations, _ = window.advance(llrs, start, start + len(noise) == self.length)
         first = max(start - window.lag, 0) * size
         sent = self.codeword[first : first + posteriors.size]
-        return first + np.flatnonzero(wrong_bits(self.channel, posteriors, sent))
+        return first + np.flatnonzero(wrong_bits(self.channel, posteriors, sent)), iterations[0]
 
     def watch(self, noise: Noise) -> tuple[NDArray[Any], NDArray[np.int64], Floats]:
         """The final posteriors, the iterations of each step, and the count of `Window.watch`."""

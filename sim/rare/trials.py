@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from ...model import Channel
+from .queue import Queue
 from .response import Response
 from .spells import Histograms, Weather, arrange, centred
 from .stretch import FEW_BITS, FOLLOWED, Floats, Stretch, Subject
@@ -39,16 +40,19 @@ class Site:
     recurs
         Whether it stands for a spell at any position in the middle of the frame. If not, it lies
         at these very positions.
+    queue
+        If there is one, its overrun counts as a stall too.
     """
 
     first: int
     shape: tuple[float, ...]
     recurs: bool
+    queue: Queue | None = None
 
     @classmethod
-    def of(cls, first: int, shape: Floats, recurs: bool) -> "Site":
+    def of(cls, first: int, shape: Floats, recurs: bool, queue: Queue | None = None) -> "Site":
         """With a shape of any size."""
-        return cls(first, tuple((shape / np.linalg.norm(shape)).tolist()), recurs)
+        return cls(first, tuple((shape / np.linalg.norm(shape)).tolist()), recurs, queue)
 
     @property
     def stop(self) -> int:
@@ -109,7 +113,7 @@ class _Bench:
         self._trials, self._wrong = 0, np.empty(0, np.intp)
 
     def stalls(self, spell: Histograms) -> bool:
-        """Whether the spell leaves a burst of errors."""
+        """Whether the spell leaves a burst of errors, or overruns the site's queue."""
         stretch, first = self.stretch, self.site.first
         if first and self._trials % _FRESH_START == 0:
             stretch.decode_on(stretch.positions(first), 0)
@@ -119,15 +123,16 @@ class _Bench:
         self._trials += 1
         noise = stretch.positions(self._judged - first)
         arrange(spell, self._sent, self.rng, noise)
-        self._wrong = stretch.decode_on(noise, first)
-        return len(self._wrong) > FEW_BITS
+        self._wrong, iterations = stretch.decode_on(noise, first)
+        queue = self.site.queue
+        return len(self._wrong) > FEW_BITS or bool(queue and queue.overruns(iterations))
 
     def follow(self) -> NDArray[np.int64]:
         """Decode on from a stall until it is over. Gives its wrong information bits by position."""
         stretch, found, start = self.stretch, [self._wrong], self._judged
         while len(found[-1]) and start < self._last:
             count = min(2 * stretch.design.schedule.window, self._last - start)
-            found.append(stretch.decode_on(stretch.positions(count), start))
+            found.append(stretch.decode_on(stretch.positions(count), start)[0])
             start += count
         wrong = np.concatenate(found)
         positions = wrong[stretch.information[wrong]] // stretch.design.chain.position_bits
@@ -166,7 +171,7 @@ def aim(subject: Subject, channel: Channel, guess: Site, trials: int) -> Aim:
     # Positions at either end whose influence is lost in the noise are not worth decoding.
     clear = np.flatnonzero(blurred >= min(2 * math.sqrt(variance), blurred.max()))
     first, stop = int(clear[0]) if guess.recurs else 0, int(clear[-1]) + 1
-    site = Site.of(guess.first + first, shape[first:stop], guess.recurs)
+    site = Site.of(guess.first + first, shape[first:stop], guess.recurs, guess.queue)
     badness, stalls = map(np.concatenate, zip(*rounds[-3:], strict=True))
     severities = badness[:, first:stop] @ np.array(site.shape)
     return Aim(site, Response.fitted(severities, np.ones(len(stalls)), stalls))
