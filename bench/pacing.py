@@ -25,10 +25,9 @@ from tests.sim.link import open_line
 RATE, RATED, BURST, MOST_DAMAGED = 5.9, Channel("awgn", 2.99), 3_000, 8
 PACED = make_design("optical", line_rate=RATE)
 OPTIONS = {
-    "none": {"stop": "two-oldest", "focus": 0, "ahead": False},
-    "confirmed": {"stop": "confirmed", "focus": 0, "ahead": False},
-    "confirmed, focus": {"stop": "confirmed", "focus": 4, "ahead": False},
-    "confirmed, focus, ahead": {"stop": "confirmed", "focus": 4, "ahead": True},
+    "none": {"stop": "two-oldest", "focus": 0},
+    "confirmed": {"stop": "confirmed", "focus": 0},
+    "confirmed, focus": {"stop": "confirmed", "focus": 4},
 }
 
 
@@ -51,7 +50,7 @@ def load() -> list[bool]:
     """The share of their iterations that the two designs need at their rated points."""
     shares = []
     for design, ebn0 in ((PACED, 2.99), (make_design("longhaul"), 2.62)):
-        (point,) = simulate(design.with_schedule(ahead=False), ebn0, frames=20).points
+        (point,) = simulate(design, ebn0, frames=20).points
         shares.append(point.mean_iterations / design.worst_iterations)
         print(f"{design.name}: {point.mean_iterations:.2f} of {design.worst_iterations:.2f}")
     return [at_most("The larger share", max(shares), 0.8)]

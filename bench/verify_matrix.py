@@ -2,9 +2,8 @@
 
 Words on the command line keep only the designs whose names hold one of them. Published matrices
 join in when SCWAVE_MATRICES names their folder. The designs named "varied" range over both check
-rules, two stop rules, the cleanup and the kinds of rotator. Those named "steered" add a focus, the
-confirmed stop and iterations ahead, and "paced" ones are links at their highest line rate. Every
-tenth of these is linted.
+rules, two stop rules, the cleanup and the kinds of rotator. Those named "steered" add a focus or
+the confirmed stop, and "paced" ones are links at their highest line rate. Every tenth is linted.
 """
 
 import os

@@ -40,7 +40,6 @@ def parameters(design: Design) -> dict[str, tuple[int, str]]:
         "REFILL": (schedule.refill_units, "what each step gives back to the budget, in sixteenths"),
         "STOP_CONFIRMED": (int(schedule.confirms), "1 if it also waits for the cleanup's position"),
         "FOCUS": (schedule.focused, "check positions in a step's iterations after the first"),
-        "AHEAD": (int(schedule.ahead), "1 if it spends a refill that a full budget would lose"),
     }
 
 

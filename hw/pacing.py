@@ -96,5 +96,4 @@ def _bucket(design: Design, spare: float, free: Collection[str]) -> dict[str, An
         "budget": min(budget, limits.BUDGET),
         "refill": refill,
         "iterations": min(iterations, limits.ITERATIONS),
-        "ahead": refill > 0,
     }

@@ -61,7 +61,7 @@ class Design:
                 f"line rate {self.line_rate:g} is out of range: give LLRs per clock cycle, up to "
                 f"{limits.BEAT}, or 0 for a source that waits"
             )
-        steered = self.schedule.focus or self.schedule.ahead or self.schedule.confirms
+        steered = self.schedule.focus or self.schedule.confirms
         if self.line_rate or (steered and (self.schedule.flooding or self.code.kind.whole_frames)):
             self.require("core", "pacing")
 
@@ -182,8 +182,6 @@ class Design:
             raise InputError(f"a schedule has no {min(unknown)!r}: choose from {', '.join(known)}")
         if not changes.get("budget", 1):
             changes.setdefault("refill", 0)
-        if not changes.get("refill", 1):
-            changes.setdefault("ahead", False)
         if not changes.get("adaptive", True):
             changes.setdefault("stop", Schedule.stop)
             changes.setdefault("focus", 0)

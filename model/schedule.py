@@ -61,9 +61,6 @@ class Schedule:
     focus
         The positions that an adaptive step's iterations cover after the first, counted from the
         oldest; 0 for all. The newest positions gain little before the wave reaches them.
-    ahead
-        Whether a step also iterates while less than `refill` is spent. A full budget would lose
-        that refill, and this way it puts the wave ahead.
     """
 
     window: int = 8
@@ -75,7 +72,6 @@ class Schedule:
     refill: float = 0.0
     flooding: bool = False
     focus: int = 0
-    ahead: bool = False
 
     def __post_init__(self) -> None:
         require_integer("window", self.window, 1, limits.WINDOW)
@@ -100,8 +96,6 @@ class Schedule:
                 f"refill {self.refill:g} has no budget to fill: "
                 "add --adaptive --budget N or drop it"
             )
-        if self.ahead and not self.refill:
-            raise InputError("ahead has no refill to spend: add --budget N --refill R or drop it")
         if self.stop == "confirmed" and not self.cleanup:
             raise InputError("stop confirmed has no cleanup to watch: add --cleanup or drop it")
         if self.focus == 1 or self.focus > self.iterated:

@@ -52,7 +52,7 @@ ARGUMENTS = {f"--{flag}": Argument(flag.replace("-", "_")) for flag in _SAME_NAM
 
 _TURNED_ON = (
     *("adaptive", "all-zero", "cleanup", "crc", "drop-partial", "flooding", "negate", "route"),
-    *("ahead", "guaranteed", "scramble", "sent-bits", "soft", "tail-biting"),
+    *("guaranteed", "scramble", "sent-bits", "soft", "tail-biting"),
 )
 SWITCHES = {f"--{flag}": (flag.replace("-", "_"), True) for flag in _TURNED_ON} | {
     "--all-bits": ("sent_bits", False),

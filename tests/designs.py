@@ -83,9 +83,9 @@ def varied_design(seed):
 
 
 def steered_design(seed):
-    """`varied_design`, adaptive, with at least one of a focus, `ahead` and a confirmed stop."""
+    """`varied_design`, adaptive, with a focus, a confirmed stop or both; often with a refill."""
     rng, design = np.random.default_rng([seed, 3]), varied_design(seed)
-    confirmed, focus, ahead = (bool((1 + seed % 7) >> bit & 1) for bit in range(3))
+    confirmed, focus = seed % 3 != 0, seed % 3 != 1
     changes = {"adaptive": True, "iterations": int(rng.integers(2, 7))}
     iterated = max(design.schedule.iterated + int(rng.integers(2)), 1 + focus)
     changes["window"] = iterated + (confirmed or design.schedule.cleanup)
@@ -93,9 +93,9 @@ def steered_design(seed):
         changes |= {"stop": "confirmed", "cleanup": True}
     if focus:
         changes["focus"] = int(rng.integers(2, iterated + 1))
-    if ahead:
+    if rng.random() < 0.6:
         refill = int(rng.integers(1, 40)) / 16
-        changes |= {"budget": int(rng.integers(1, 9)), "refill": refill, "ahead": True}
+        changes |= {"budget": int(rng.integers(1, 9)), "refill": refill}
     return replace(design.with_schedule(**changes), name=f"steered{seed}")
 
 

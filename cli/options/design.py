@@ -118,10 +118,6 @@ class DesignOptions(OptionGroup):
     focus: Annotated[
         int | None, flag("F", "Positions in a step's iterations after the first; 0 for all.")
     ] = None
-    ahead: Annotated[
-        bool | None,
-        flag("", "Spend a refill that a full budget would lose.", "--ahead/--no-ahead"),
-    ] = None
     line_rate: Annotated[
         float | None,
         flag("R", "Pace the window: the receiver takes R LLRs a cycle, whatever they are."),

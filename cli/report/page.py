@@ -34,7 +34,6 @@ _SCHEDULE_WORDS = {
     "line_rate": ", paced for {:g} LLRs a cycle",
     "budget": ", budget {:,}",
     "refill": " that refills by {:g} a step",
-    "ahead": " and is spent ahead of need",
     "focus": ", focused on {} positions",
     "cleanup": ", with a cleanup",
 }

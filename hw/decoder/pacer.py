@@ -34,8 +34,6 @@ class Pacer(wiring.Component):
     violated, renew, budget : In
         Only if adaptive: a guard check was unsatisfied; with `advance`, the frame that spent the
         budget is leaving the window; the budget, or 0 for none.
-    owned : In
-        Only if it iterates ahead: the oldest position that is iterated on exists.
     moves, continued, checks : In
         Only if isolated: the window's flags.
     give_up : In
@@ -56,8 +54,6 @@ class Pacer(wiring.Component):
         }
         if self.adaptive:
             ports |= {"violated": In(1), "renew": In(1), "budget": In(BUDGET_BITS)}
-        if schedule.ahead:
-            ports["owned"] = In(1)
         if isolated:
             ports |= {name: In(schedule.iterated) for name in ("moves", "continued", "checks")}
             ports |= {"give_up": In(1)} if self.adaptive else {"wanted": Out(schedule.iterated)}
@@ -85,29 +81,25 @@ class Pacer(wiring.Component):
                 budget = captured(m, budget, reading, "frame_budget", reset=True)
             unsettled = Signal(attrs=explained("A guard check failed in this iteration."))
             m.d.sync += unsettled.eq((unsettled | self.violated) & ~self.finish)
-            spent, spare = self._spent(m, repeat)
-            wanted: Value = unsettled
-            if self.schedule.ahead:
-                wanted |= register(m, spare & self.owned & (budget != 0), "spare")
-            reasons += [wanted, register(m, (budget == 0) | (spent < budget), "affordable")]
+            affordable = (budget == 0) | (self._spent(m, repeat) < budget)
+            reasons += [unsettled, register(m, affordable, "affordable")]
         m.d.comb += self.again.eq(Cat(reasons).all())
         return m
 
-    def _spent(self, m: Module, repeat: Value) -> tuple[Value, Value]:
-        """What is used of the budget, rounded up; and whether that is less than the refill."""
+    def _spent(self, m: Module, repeat: Value) -> Value:
+        """What the frame has used of its budget, rounded up to whole iterations."""
         refill = self.schedule.refill_units
         fraction = REFILL_BITS if refill else 0
         nothing = (1 << fraction) - 1  # Counting from here makes dropping the fraction round up.
         spent = Signal(BUDGET_BITS + fraction, init=nothing)
-        spare = spent < nothing + refill
         with m.If(self.advance & self.renew):
             m.d.sync += spent.eq(nothing)
         with m.Elif(repeat):
             m.d.sync += spent.eq(spent + (1 << fraction))
         if refill:
             with m.Elif(self.advance & self.moves[-1] if self.isolated else self.advance):
-                m.d.sync += spent.eq(Mux(spare, nothing, spent - refill))
-        return spent[fraction:], spare
+                m.d.sync += spent.eq(Mux(spent < nothing + refill, nothing, spent - refill))
+        return spent[fraction:]
 
     def _by_frame(self, m: Module, repeat: Value) -> Value:
         """Give each position its frame's limit. Returns whether any is due another iteration."""

@@ -134,8 +134,6 @@ class Sequencer(wiring.Component):
                 pacer.violated.eq(self.violated),
                 pacer.renew.eq(window.last_check[oldest]),
             ]
-        if schedule.ahead:
-            m.d.comb += pacer.owned.eq(window.checks[oldest])
         if self.isolated:
             m.d.comb += [
                 pacer.moves.eq(window.moves),

@@ -99,14 +99,12 @@ def _punctured(values: Settings, code: Code, by_position: bool) -> tuple[int, ..
 
 
 def _pacing(draft: Draft) -> Settings:
-    """What decides a step's iterations. A budget or refill that is yet to be chosen stands at 1."""
-    keys = ("adaptive", "budget", "stop", "refill", "focus", "ahead")
+    """What decides a step's iterations. A budget that is yet to be chosen stands at 1."""
+    keys = ("adaptive", "budget", "stop", "refill", "focus")
     values = {key: (UNSET | draft.values)[key] for key in keys}
     if draft.values.get("line_rate"):
         if not values["adaptive"]:
             raise InputError("a line rate paces an adaptive window: drop --fixed or --line-rate")
-        if "refill" in draft.unpaced and values["ahead"]:
-            values["refill"] = 1
         if "budget" in draft.unpaced and values["refill"]:
             values["budget"] = 1
     return values
@@ -239,7 +237,6 @@ def _schedule(draft: Draft, width: int, ring: bool) -> Schedule:
     unfit = {
         "stop": settings["stop"] == "confirmed" and not cleanup,
         "focus": flooding or settings["focus"] > settings["window"] - cleanup,
-        "ahead": flooding,
     }
     settings |= {key: UNSET[key] for key in unfit if unfit[key] and key not in draft.firm}
     schedule = Schedule(**settings, cleanup=cleanup, flooding=flooding)

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 FORMAT = 4
 _SINCE = dict.fromkeys(("rule", "stop", "cleanup", "refill"), 2)
 _SINCE |= dict.fromkeys(("position_bits", "shorten", "puncture", "flooding"), 3)
-_SINCE |= dict.fromkeys(("focus", "ahead", "line_rate"), 4)
+_SINCE |= dict.fromkeys(("focus", "line_rate"), 4)
 """A design is written in the oldest format that has its keys, which the most releases open."""
 
 

@@ -16,9 +16,9 @@ TABLES = {"weights", "bounds"}
 UNSET = {"tail_biting": False, "punctured": (), "adaptive": False, "budget": 0}
 UNSET |= {"stop": "two-oldest", "cleanup": False, "refill": 0.0, "rule": "min-sum"}
 UNSET |= {"flooding": False, "shorten": 0, "puncture": 0}
-UNSET |= {"focus": 0, "ahead": False, "line_rate": 0.0}
-_PACED = {"iterations", "budget", "refill", "stop", "cleanup", "focus", "ahead"}
-_STEERED = {"stop", "focus", "ahead"}
+UNSET |= {"focus": 0, "line_rate": 0.0}
+_PACED = {"iterations", "budget", "refill", "stop", "cleanup", "focus"}
+_STEERED = {"stop", "focus"}
 _REFITS = (
     (_GRAPH - {"punctured"}, {"lanes", "window", "iterations", "length", "cleanup", *_STEERED}),
     ({"tail_biting"}, {"window", "iterations", "cleanup", *_STEERED}),
@@ -100,13 +100,11 @@ class Draft:
         if given.get("adaptive") is False:
             self._forget({"budget", "refill", "line_rate", *_STEERED})
         if given.get("budget") == 0:
-            self._forget({"refill", "ahead"})
-        if given.get("refill") == 0:
-            self._forget({"ahead"})
+            self._forget({"refill"})
         if given.get("stop") == "confirmed":
             self.values["cleanup"] = True
         if given.get("line_rate") and changed - {"name"}:
-            self._forget({"budget", "refill", "ahead"})
+            self._forget({"budget", "refill"})
             self.values["adaptive"], self.unpaced = True, set(_PACED)
         self.unpaced -= given.keys()
         if changed - {"name"}:

@@ -61,7 +61,6 @@ def make_design(
     puncture: int | None = None,
     flooding: bool | None = None,
     focus: int | None = None,
-    ahead: bool | None = None,
     line_rate: float | None = None,
     **unknown: Never,
 ) -> Design:
@@ -98,7 +97,7 @@ def make_design(
         The block columns of a position that are not sent, from 0.
     seed
         Of the lifting and the spreading.
-    window, iterations, adaptive, budget, stop, cleanup, refill, flooding, focus, ahead
+    window, iterations, adaptive, budget, stop, cleanup, refill, flooding, focus
         As in `Schedule`.
     message_bits, channel_bits, offset, llr_scale, normalization, rule
         As in `Arithmetic`.
@@ -171,7 +170,6 @@ def make_design(
         "puncture": puncture,
         "flooding": flooding,
         "focus": focus,
-        "ahead": ahead,
         "line_rate": line_rate,
     }
     for keyword in unknown:

@@ -169,7 +169,6 @@ READERS: dict[str, _Reader] = {
     "stop": _word(*STOP_RULES),
     "cleanup": switch,
     "focus": _integer(0, limits.WINDOW),
-    "ahead": switch,
     "line_rate": _real,
     "flooding": switch,
     "rule": _word(*CHECK_RULES),

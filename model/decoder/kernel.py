@@ -93,8 +93,6 @@ class Plan(NamedTuple):
     refill: int = 0
     """Like the count of what is spent, in units of 1 / `WHOLE` iterations."""
     focused: int = 0
-    spare: int = 0
-    """While less than this is spent, a step iterates ahead of need."""
     confirms: int = 0
 
 
@@ -326,17 +324,16 @@ def advance(
             front = step - plan.window + 1 + plan.cleanup
             count, oldest, newest, cleaning = 0, front, step, False
             while True:
-                wanted = _iterate(rule, plan, memory, oldest, newest, length)
+                troubled = _iterate(rule, plan, memory, oldest, newest, length)
                 if cleaning and not plan.confirms:
                     break
                 count += not cleaning
                 if truth is not None and held is not None and not cleaning:
                     halves = _wrong_halves(plan, memory, truth, step, newest, length)
                     held[frame, step - start] += halves
-                spent = memory.counters[SPENT]
                 # Past the frame's last check, a core's iterations belong to the next frame.
-                wanted = (wanted or spent < plan.spare) and front < length + plan.width - 1
-                if iterates_again(plan, count, oldest, wanted, spent):
+                troubled &= front < length + plan.width - 1
+                if iterates_again(plan, count, oldest, troubled, memory.counters[SPENT]):
                     memory.counters[SPENT] += WHOLE
                     newest, cleaning = oldest + plan.focused - 1, False
                 elif plan.cleanup and oldest == front:

@@ -223,7 +223,6 @@ def _plan(design: Design, lanes: int, longest: int | None) -> kernel.Plan:
         check_slots=int(min(schedule.window, checks)),
         **pacing(schedule),
         focused=int(schedule.focused),
-        spare=schedule.refill_units if schedule.ahead else 0,
         confirms=int(schedule.confirms),
     )
 

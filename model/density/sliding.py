@@ -174,29 +174,28 @@ class _Window:
             count, span._replace(depth=self.depth, guard_start=first), self.errors, self.misread
         )
 
-    def adapt(self, least: int, limit: int) -> tuple[int, bool]:
+    def adapt(self, limit: int) -> tuple[int, bool]:
         """Run an adaptive step. Returns its iterations, and whether the guard's checks held."""
         schedule = self.decoder.schedule
         if self.front == self.length + self.memory:  # Only the last cleanup is left.
-            least = limit = 1
+            limit = 1
         self.iterate(1, schedule.guard)
-        used, held = self._repeat(self.front, 1, least, limit)
+        used, held = self._repeat(self.front, 1, limit)
         self.clean_up()
         if schedule.confirms and self.oldest >= 0 and held:
-            return self._repeat(self.oldest, used, least, limit)
+            return self._repeat(self.oldest, used, limit)
         return used, held
 
-    def _repeat(self, first: int, used: int, least: int, limit: int) -> tuple[int, bool]:
+    def _repeat(self, first: int, used: int, limit: int) -> tuple[int, bool]:
         """Iterate from `first` on until the guard's checks more likely hold than not.
 
         They hold if no bit was wrong when they read it, and the wrong bits are a Poisson number.
         """
         decoder, schedule, change = self.decoder, self.decoder.schedule, math.inf
         while True:
-            held = self.misread.sum(axis=0) @ decoder.wiring.sizes < math.log(2) / decoder.lift
-            if held and used >= least:
+            if self.misread.sum(axis=0) @ decoder.wiring.sizes < math.log(2) / decoder.lift:
                 return used, True
-            if used == limit or (change < SETTLED and not held):
+            if used == limit or change < SETTLED:
                 return limit, False
             change = self._run(1, first, first + schedule.focused, schedule.guard)
             used += 1
@@ -237,9 +236,7 @@ def run_frame(decoder: Decoder, target: float, *, stop_at_failure: bool = False)
         window.slide()
         budget = min(budget + schedule.refill, full)
         if schedule.adaptive and window.front >= 0:
-            limit = min(schedule.iterations, int(budget) + 1)
-            spare = math.ceil(budget + schedule.refill - full) if schedule.ahead else 0
-            used, held = window.adapt(min(1 + spare, limit), limit)
+            used, held = window.adapt(min(schedule.iterations, int(budget) + 1))
         else:
             used, held = 1 if schedule.adaptive else schedule.iterations, False
             window.iterate(used)

@@ -313,7 +313,7 @@ class Candidate:
             return replace(self.decoder, lanes=self.lanes, name="-".join(words))
         name = "-".join([*words, "paced"])
         design = replace(self.decoder, lanes=self.lanes, name=name, line_rate=self.line_rate)
-        return paced(design, ("budget", "refill", "ahead"))
+        return paced(design, ("budget", "refill"))
 
     @property
     def tried(self) -> Design:

@@ -41,7 +41,7 @@ def test_noise_takes_no_longer_than_the_line_and_not_much_less(code, share):
 def test_the_choice_for_optical_follows_from_its_cycles():
     design = make_design("optical", line_rate=5.9)
     schedule, program = design.schedule, Program(design)
-    assert (schedule.stop, schedule.focus, schedule.ahead) == ("confirmed", 4, True)
+    assert (schedule.stop, schedule.focus) == ("confirmed", 4)
     assert program.iteration_cycles == 4 * 4 * 31
     spare = (992_000 / 5.9 - 101 * program.step_cycles(1)) / program.iteration_cycles
     assert spare - 1 < schedule.budget + 100 * schedule.refill <= spare
@@ -54,14 +54,13 @@ def test_what_is_given_stays_and_the_rest_is_chosen():
     assert schedule(budget=3).budget == 3 and schedule(budget=3).refill > schedule().refill
     assert schedule(refill=0.25).refill == 0.25 and schedule(refill=0.25).budget > 0
     assert schedule(iterations=30).iterations == 30
-    assert not schedule(ahead=False).ahead and schedule(ahead=True).ahead
     assert schedule(focus=3).focus == 3 and schedule(focus=0).focus == 0
     assert schedule(stop="two-oldest").stop == "two-oldest" != schedule(cleanup=False).confirms
     assert schedule(budget=0).budget == 0 and schedule(budget=0).iterations == 2
 
 
 def test_a_design_file_keeps_every_choice(tmp_path):
-    for flags in ({}, {"ahead": False, "focus": 0, "stop": "two-oldest"}):
+    for flags in ({}, {"focus": 0, "stop": "two-oldest"}):
         design = small(length=60, line_rate=0.5, **flags)
         assert load_design(save_design(design, tmp_path / "a.toml")) == design
         assert "format = 4" in design_text(design)
@@ -127,7 +126,6 @@ def test_the_guaranteed_figures():
         ({"focus": 3}, "focus 3 has no effect on a fixed window"),
         ({"adaptive": True, "focus": 7}, "focus 7 does not fit iterations over 6 positions"),
         ({"adaptive": True, "focus": 1}, "give at least 2"),
-        ({"adaptive": True, "ahead": True}, "ahead has no refill"),
         ({"adaptive": True, "stop": "confirmed", "cleanup": False}, "no cleanup to watch"),
     ],
 )
@@ -145,8 +143,7 @@ def test_a_link_refuses_a_schedule_that_is_too_slow():
 STEERED = {
     "focus": {"focus": 5},
     "confirmed": {"stop": "confirmed"},
-    "ahead": {"budget": 6, "refill": 2.25, "ahead": True},
-    "all": {"stop": "confirmed", "focus": 4, "budget": 6, "refill": 1.5, "ahead": True},
+    "all": {"stop": "confirmed", "focus": 4, "budget": 6, "refill": 1.5},
 }
 
 

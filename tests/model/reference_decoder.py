@@ -103,8 +103,7 @@ def reference_decode(design, llrs, rule=None):
         while count < schedule.iterations:
             if schedule.adaptive:
                 watched = {oldest, oldest + 1} if schedule.stop == "two-oldest" else {oldest}
-                spare = schedule.ahead and spent < schedule.refill
-                if oldest not in positions or not (troubled & watched or spare):
+                if oldest < 0 or not troubled & watched:
                     break
                 if schedule.budget and spent + 1 > schedule.budget:
                     break

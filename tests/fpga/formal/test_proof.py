@@ -26,7 +26,7 @@ FIXED = design([(0, 0, 0, 0), (0, 1, 1, 1), (1, 0, 1, 1), (1, 1, 0, 0)])
 ADAPTIVE = design([(0, 0, 0, 0), (0, 0, 1, 1), (0, 1, 1, 0)], adaptive=True)
 """Its row meets one column twice, which brings in the memory of partial results."""
 CLEANED = FIXED.with_schedule(window=3, adaptive=True, stop="oldest", cleanup=True)
-STEERED = CLEANED.with_schedule(window=4, stop="confirmed", focus=2, budget=2, refill=1, ahead=True)
+STEERED = CLEANED.with_schedule(window=4, stop="confirmed", focus=2, budget=2, refill=1)
 
 
 def exercise(design, cycles=1500, isolated=False):

@@ -30,7 +30,7 @@ def test_random_designs_match_the_reference(seed):
 
 
 @pytest.mark.parametrize("seed", range(42))
-def test_a_focus_a_confirmed_stop_and_iterations_ahead_match_the_reference(seed):
+def test_a_focus_and_a_confirmed_stop_match_the_reference(seed):
     design = steered_design(seed)
     assert_matches_reference(design, noisy(design, np.random.default_rng(seed)))
 

@@ -35,7 +35,7 @@ def runs():
 
 def test_tready_stays_high_and_the_bits_do_not_depend_on_timing(runs, monkeypatch):
     monkeypatch.setattr(line, "_rounded", int)  # Spare words must not hide a bound that is too low.
-    assert all(line.Line(PACED).stores) and PACED.design.schedule.ahead
+    assert all(line.Line(PACED).stores) and PACED.design.schedule.refill
     *kept, too_fast = play(PACED, runs)
     for run, taken in zip(runs, kept, strict=False):
         assert (taken.unready, taken.overruns) == (0, 0), run.name
