@@ -75,7 +75,7 @@ def stalls_in_spells(
     for tallies in _ROUNDS:
         for count in unsettled:
             count.add_round(tasks, stage, tallies)
-        found = [count.estimate() for count in counts]
+        found = [count.estimate(enough) for count in counts]
         total = sum(each.ber for each in found)
         unsettled = [
             count
@@ -157,11 +157,13 @@ class _Count:
         calls = {f"{self.name} {number}": (*call, number) for number in numbers}
         self.tallies += tasks.run(stage, Tally, calls, count / 100)
 
-    def estimate(self) -> Estimate:
+    def estimate(self, enough: float) -> Estimate:
         """Its interval is from the jackknife: the spread of the estimates that omit one tally."""
         tallies, stalls = self.tallies, _stalls(self.tallies)
         if stalls < FEWEST_HITS or sum(each.followed > 0 for each in tallies) < 2:
-            return Estimate(converged=False, work=stalls)
+            # A site that no likely spell can stall must not stand in the way of the others.
+            at_most = self.aimed.response.probability(self.odds) * self.subject.design.chain.length
+            return Estimate(converged=at_most < enough, work=stalls)
         ber, failures = self._rates(tallies)
         others = [self._rates(tallies[:i] + tallies[i + 1 :])[0] for i in range(len(tallies))]
         freedom = len(tallies) - 1
