@@ -57,7 +57,7 @@ GOALS = {
         ber=1e-12,
     ),
     "paced": Goal(2.99, 0.79, 1e10, "", ber=1e-15),
-    "longhaul": Goal(2.62, 0.79, 3e11, "", ber=1e-15, density=0.15, slope=(2.52, 2.53, 2.54)),
+    "longhaul": Goal(2.62, 0.79, 3e11, "", ber=1e-15, density=0.15, slope=(2.53, 2.54, 2.545)),
 }
 WIDE_LANES = 124
 UNCODED_DB = 14.99

@@ -36,7 +36,7 @@ def paced(design: Design, free: Collection[str]) -> Design:
     if Pace(design).worst_frame_cycles > design.code.transmitted / design.line_rate:
         raise InputError(
             f"line rate {design.line_rate:g} leaves a frame {int(spare):,} iterations beyond "
-            "one a step, and the budget and refill come to more: lower them, or drop them"
+            "one a step, and this schedule allows more: drop --budget, --refill or --iterations"
         )
     return design
 

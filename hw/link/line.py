@@ -89,7 +89,7 @@ class Line(Pace):
         link, design, code = self.link, self.design, self.design.chain
         period = self._position / design.line_rate
         unpacking = self.unpacking_cycles(link.beat)
-        if self.worst_frame_cycles > period * code.length:
+        if self.worst_frame_cycles > link.line_beats * link.beat / design.line_rate:
             raise InputError(
                 f"the schedule of {design.name} is too slow for line rate {design.line_rate:g}: "
                 "give --line-rate without --budget and --refill, so that it chooses them"

@@ -64,12 +64,11 @@ def assemble(draft: Draft, tune: bool, by_position: bool) -> Design:
     if not memory or "coupling" in values:
         warn_if_backwards(design.code)
     warn_if_unlike(draft, design)
-    design = _paced(design, draft)
     # Min-star has no offset to choose.
     tunable = draft.stale - {"offset"} if arithmetic.rule == "min-star" else draft.stale
     if tune and tunable and not design.for_erasures:
         design = replace(design, arithmetic=_tuned(design, draft))
-    return design
+    return _paced(design, draft)
 
 
 def _lanes(draft: Draft, lift: int, chooses_shifts: bool) -> int:

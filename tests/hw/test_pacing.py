@@ -121,7 +121,7 @@ def test_the_guaranteed_figures():
         ({"line_rate": 2}, "leaves no time for one iteration a step, with which 4 lanes take 1.0"),
         ({"line_rate": -1}, "line rate -1 is out of range"),
         ({"line_rate": 0.5, "adaptive": False}, "paces an adaptive window"),
-        ({"line_rate": 0.5, "budget": 900}, "come to more"),
+        ({"line_rate": 0.5, "budget": 900}, "this schedule allows more"),
         ({"line_rate": 0.5, "flooding": True}, "no pacing for .* not layered"),
         ({"focus": 3}, "focus 3 has no effect on a fixed window"),
         ({"adaptive": True, "focus": 7}, "focus 7 does not fit iterations over 6 positions"),
