@@ -98,14 +98,14 @@ def _punctured(values: Settings, code: Code, by_position: bool) -> tuple[int, ..
 
 
 def _pacing(draft: Draft) -> Settings:
-    """What decides a step's iterations. A budget that is yet to be chosen stands at 1."""
+    """What decides a step's iterations. A budget that is yet to be chosen is the largest."""
     keys = ("adaptive", "budget", "stop", "refill", "focus")
     values = {key: (UNSET | draft.values)[key] for key in keys}
     if draft.values.get("line_rate"):
         if not values["adaptive"]:
             raise InputError("a line rate paces an adaptive window: drop --fixed or --line-rate")
         if "budget" in draft.unpaced and values["refill"]:
-            values["budget"] = 1
+            values["budget"] = limits.BUDGET
     return values
 
 

@@ -98,6 +98,12 @@ def test_inherited_pacing_gives_way(changes):
     assert design.line_rate == (guaranteed_rate(design) if paced else 0)
 
 
+def test_the_arithmetic_is_tuned_for_a_paced_design():
+    design = make_design(small(length=60, line_rate=0.5), protograph="5,1,1", line_rate=0.4)
+    assert design.schedule.confirms and guaranteed_rate(design) >= 0.4
+    assert design.arithmetic.llr_scale != small().arithmetic.llr_scale
+
+
 def test_the_beat_follows_the_rate():
     design = make_design("optical", lanes=31, length=10, line_rate=9)
     assert as_link(design).beat == 16

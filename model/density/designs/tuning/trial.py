@@ -80,7 +80,8 @@ def faithful_trial(
     """
     fewer = min(schedule.iterations, 8 if code.geometry.width > 1 else 32)
     window = min(schedule.iterated, 4 * code.geometry.width)
-    hasty = replace(schedule, window=window, iterations=fewer, cleanup=False)
+    stop = "oldest" if schedule.confirms else schedule.stop
+    hasty = replace(schedule, window=window, iterations=fewer, cleanup=False, stop=stop, focus=0)
     for find, own, windows in (
         *((base_of, schedule, 8), (base_of, schedule, 2)),
         *((base_of, hasty, 2), (sketch, hasty, 2)),
