@@ -99,9 +99,9 @@ def test_inherited_pacing_gives_way(changes):
 
 
 def test_the_arithmetic_is_tuned_for_a_paced_design():
-    design = make_design(small(length=60, line_rate=0.5), protograph="5,1,1", line_rate=0.4)
+    design = make_design(small(length=60, line_rate=0.5), message_bits=3, line_rate=0.4)
     assert design.schedule.confirms and guaranteed_rate(design) >= 0.4
-    assert design.arithmetic.llr_scale != small().arithmetic.llr_scale
+    assert design.arithmetic.llr_scale < small().arithmetic.llr_scale
 
 
 def test_the_beat_follows_the_rate():
