@@ -93,6 +93,7 @@ _LONG_ESTIMATES = [
     *within("model/density/paper/test_tables", "the_table_agrees_with_the_paper[II-"),
     *within("sim/rare/test_progress", "progress_rises", "points_share", "failing_frames"),
     *within("sim/rare/test_subset", "the_strata"),
+    *within("sim/rare/test_overrun", "overruns_agree", "a_source_that_outruns"),
     *within("model/config/test_options", "min_star_gains"),
     *within("sim/rare/test_trapping", "overlapping_sets", "a_codeword_in"),
     *within(

@@ -33,13 +33,6 @@ def command(
         Family | None,
         Option(metavar="awgn|bsc|bec", help="For --ber (default: bec for erasures, else awgn)."),
     ] = None,
-    source_rate: Annotated[
-        float | None,
-        Option(metavar="LLRS", help="Add the overruns of a source of this many LLRs a cycle."),
-    ] = None,
-    buffer: Annotated[
-        int | None, Option(metavar="LLRS", help="Its least input buffer (default: the link's).")
-    ] = None,
     effort: Annotated[
         float, Option(metavar="FACTOR", help="Scale the work; 4 about halves the intervals.")
     ] = 1.0,
@@ -53,6 +46,13 @@ def command(
         Option(metavar="FILE", help="Write frames that fail in these ways, for verify --replay."),
     ] = None,
     as_json: Json = False,
+    source_rate: Annotated[
+        float | None,
+        Option(metavar="LLRS", help="Add the overruns of a source of this many LLRs a cycle."),
+    ] = None,
+    buffer: Annotated[
+        int | None, Option(metavar="LLRS", help="Its least input buffer (default: the link's).")
+    ] = None,
 ) -> None:
     """Estimate error rates too low to count, down to 1e-18.
 

@@ -47,11 +47,12 @@ RATE_COLUMNS = ("BER", "95% interval", "FER", "Stall", "Residual", "Trapping")
 
 def rate_row(point: FloorPoint) -> list[str]:
     """A point's value, and its `RATE_COLUMNS`."""
+    ber, fer = (0.0, 0.0) if point.only_bounded else (point.ber, point.fer)
     return [
         f"{point.value:g}",
-        _rate(point.ber, point.ber_interval),
-        _interval(point.ber_interval if point.ber else None),
-        f"{point.fer:.1e}" if point.fer else "-",
+        _rate(ber, point.ber_interval),
+        _interval(point.ber_interval if ber else None),
+        f"{fer:.1e}" if fer else "-",
         _rate(point.stall, point.stall_interval),
         f"{point.residual:.1e}" if point.residual else "0",
         _rate(point.trapping, point.trapping_interval),

@@ -19,6 +19,8 @@ _CONFIRMING_POINTS = 3
 """Full estimates that may follow the quick ones, however many those were."""
 _FLOOR_SLOPE, _STALL_SLOPE = 0.006, 0.02
 """First guesses at how far Q⁻¹ of an error rate rises with each step."""
+_NO_FLOOR = 1e-3
+"""Residual and trapping errors below this share of the target do not steer the search."""
 
 
 def channel_at(kind: Kind, step: float) -> Channel:
@@ -125,7 +127,10 @@ class _Search:
             usable = value and low < value < high
             return step_of(Channel(self.kind, value)) if usable else bad
         near = bad if bad in heights else good
-        stalls = self.points[near].binds in ("stall", "overrun", None)
+        # Where all else is far below the target too, it is stalls that a worse channel will bring.
+        point = self.points[near]
+        floor = point.residual + (point.trapping or 0)
+        stalls = point.binds in ("stall", "overrun", None) or floor < self.target * _NO_FLOOR
         slope = _STALL_SLOPE if stalls else _FLOOR_SLOPE
         if stalls and law:
             worse, better = (channel_at(self.kind, near + more).value for more in (0, 5))

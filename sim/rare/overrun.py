@@ -6,7 +6,8 @@ steps to their limit, far too seldom for any ordinary frame to show it: that is 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -76,30 +77,51 @@ def overruns(
     calls = {
         f"{channel!r} replay {queue.rate} {positions} {i}": (*call, i) for i in range(_REPLAYS)
     }
-    gradual = _gradual(tasks.run(f"{channel}: overruns", Replay, calls), queue)
-    if gradual is None:
+    replays = tasks.run(f"{channel}: overruns", Replay, calls)
+    tail = _tail(replays, queue)
+    if tail is None:
         return None
-    sudden = stalls_in_spells(subject, tasks, channel, effort / 2, max(enough, gradual.ber), queue)
+    gradual = tail.beyond(queue.llrs)
+    if gradual.failures * tail.frames >= 1:  # The frames themselves show overruns of either kind.
+        return gradual
+    # A spell meets the backlog of the steps before it, and those after it may add as much again.
+    room = replace(queue, llrs=max(round(queue.llrs - 2 * tail.scale), 0))
+    sudden = stalls_in_spells(subject, tasks, channel, effort / 2, max(enough, gradual.ber), room)
     return sudden if sudden and sudden.ber > gradual.ber else gradual
 
 
-def _gradual(replays: list[Replay], queue: Queue) -> Estimate | None:
-    """From the peaks above a level, and the mean by which they pass it."""
+class _Tail(NamedTuple):
+    """In so many `frames`, so many `peaks` pass a `level`, by `scale` LLRs on average."""
+
+    frames: float
+    peaks: int
+    level: float
+    scale: float
+
+    def beyond(self, llrs: int) -> Estimate:
+        """The frames that are dropped for peaks above `llrs`, which is at least the level."""
+        if not self.peaks:
+            return Estimate()
+        decay = (llrs - self.level) / self.scale
+        failures = self.peaks * math.exp(-decay) / self.frames
+        # Both the count and the scale are off by one part in the root of the count.
+        spread = math.hypot(1, decay) / math.sqrt(self.peaks)
+        factor = math.exp(min(-special.ndtri(TAIL) * spread, 50))
+        ber = DROPPED_BER * min(failures, 1)
+        interval = ber / factor, min(ber * factor, DROPPED_BER)
+        return Estimate(ber, interval, failures, work=self.peaks)
+
+
+def _tail(replays: list[Replay], queue: Queue) -> _Tail | None:
+    """That of the highest peaks; None if the backlog seldom comes down again."""
     peaks = np.sort(np.concatenate([each.peaks for each in replays]))[::-1]
     fitted = min(int(_FITTED_SHARE * sum(each.rises for each in replays)), _FITTED_PEAKS)
-    if queue.rate >= min(each.sustained for each in replays):
-        return None
-    if peaks[0] - peaks[-1] < 1 and peaks[0] <= queue.llrs:  # No step was slower than usual.
-        return Estimate()
-    if fitted < FEWEST_HITS:
+    # Where no step is slower than usual, the few peaks that there are have no tail.
+    steady = peaks[0] - peaks[-1] < 1 and peaks[0] <= queue.llrs
+    outrun = queue.rate >= min(each.sustained for each in replays)
+    if outrun or (fitted < FEWEST_HITS and not steady):
         return None
     level = min(peaks[fitted], queue.llrs)
-    above = peaks[peaks > level] - level
-    if not len(above):
-        return Estimate()
-    decay = (queue.llrs - level) / above.mean()
-    failures = len(above) * math.exp(-decay) / sum(each.frames for each in replays)
-    # Both the count and the mean are off by one part in the root of the count.
-    factor = math.exp(min(-special.ndtri(TAIL) * math.hypot(1, decay) / math.sqrt(len(above)), 50))
-    ber = DROPPED_BER * min(failures, 1)
-    return Estimate(ber, (ber / factor, min(ber * factor, DROPPED_BER)), failures, work=len(above))
+    above = peaks[peaks > level + 1] - level  # Equal peaks differ by their rounding errors.
+    frames = sum(each.frames for each in replays)
+    return _Tail(frames, len(above), float(level), float(above.mean()) if len(above) else 0.0)

@@ -19,7 +19,8 @@ def draw_floor(axes: Axes, found: Floor) -> None:
     draw_rates(
         axes, counted, "ber", color="black", marker="o", label="counted (30 failures or more)"
     )
-    if rows := [(p.value, p.ber, *(p.ber_interval or ())) for p in found.points if p.ber]:
+    known = [point for point in found.points if point.ber and not point.only_bounded]
+    if rows := [(p.value, p.ber, *(p.ber_interval or ())) for p in known]:
         values, rates, low, high = np.transpose(rows)
         label = "ESTIMATED total, with 95% interval"
         axes.plot(values, rates, "s", color=BLUE, ms=8, label=label, **hollow)
@@ -35,7 +36,9 @@ def draw_floor(axes: Axes, found: Floor) -> None:
         if (rates > _LOWEST).any():
             values = [point.value for point in found.points]
             axes.plot(values, rates, marker, color=GREY, label=f"stall by {method}")
-    bounds = [(p.value, p.ber_interval[1]) for p in found.points if p.ber_interval and not p.ber]
+    bounds = [
+        (p.value, p.ber_interval[1]) for p in found.points if p.ber_interval and p.only_bounded
+    ]
     if bounds:
         axes.plot(*np.transpose(bounds), "v", color=BLUE, mfc="white", label="estimated bound")
     if found.target:

@@ -22,6 +22,7 @@ FORMAT = 1
 Part = Literal["stall", "residual", "trapping", "overrun"]
 PARTS: tuple[Part, ...] = ("stall", "residual", "trapping")
 """Those of every estimate. One for a source that cannot wait has "overrun" too."""
+_BOUNDABLE = ("stall", "trapping", "overrun")
 STALL_ESTIMATES = {"stall_subset": "subset simulation", "stall_spells": "counts in spells"}
 
 
@@ -104,10 +105,20 @@ class FloorPoint:
         """The channel of the estimates."""
         return Channel(self.channel, self.value)
 
+    @property
+    def only_bounded(self) -> bool:
+        """Whether `ber` says little, since a part that counts as 0 may be far larger."""
+        parts = (getattr(self, name) for name in _BOUNDABLE)
+        intervals = (getattr(self, f"{name}_interval") for name in _BOUNDABLE)
+        bounds = [
+            ends[1] for part, ends in zip(parts, intervals, strict=True) if part == 0 and ends
+        ]
+        return self.ber is not None and (not self.ber or sum(bounds) > 10 * self.ber)
+
     def __repr__(self) -> str:
         if self.ber is None or self.ber_interval is None:
             rate = "no estimate, see its notes"
-        elif self.ber:
+        elif not self.only_bounded:
             rate = f"estimated BER {self.ber:.2g}, the {self.binds} part binds"
         else:
             rate = f"estimated BER < {self.ber_interval[1]:.0e}"

@@ -70,6 +70,19 @@ def test_the_tables_say_what_is_not_known(made):
         "< 3e-12",
         "see note",
     ]
+    tiny = replace(bounded, trapping=1e-30, ber=1e-30, ber_interval=(0.0, 3e-12))
+    assert rate_row(tiny)[1:4] == ["< 3e-12", "-", "-"]
+
+
+@pytest.mark.slow
+def test_the_tables_and_files_show_overruns_and_both_estimates_of_stalls(tmp_path):
+    source = "--adaptive", "--source-rate", 0.6, "--buffer", 400, "-o", tmp_path / "floor.csv"
+    out = run("floor", "small", "--ebn0", 3, *source, "--effort", 0.01).out
+    for words in ("Overrun", "0.6 LLRs a cycle", "Subset simulation", "Counts in spells"):
+        assert words in out
+    (row,) = csv.DictReader((tmp_path / "floor.csv").read_text().splitlines())
+    assert float(row["stall"]) == max(float(row["stall_subset"]), float(row["stall_spells"]))
+    assert float(row["overrun"]) > 0
 
 
 @pytest.mark.slow
@@ -88,6 +101,8 @@ def test_a_rate_that_no_channel_reaches_gives_status_1(tmp_path):
         (("--ber", 0.01), "scwave ber"),
         (("--ebn0", 3, "--channel", "bec"), "one kind of channel"),
         (("--ebn0", "1:9:0.1"), "number of points 81"),
+        (("--ebn0", 3, "--source-rate", 1), "fixed window"),
+        (("--ebn0", 3, "--adaptive", "--buffer", 4096), "add --source-rate"),
         (("--ebn0", 3, "--effort", 0), "effort 0"),
         (("--ebn0", 3, "--workers", 0), "workers 0"),
         (("--ebn0", 3, "--noise-seed", -1), "noise seed -1"),

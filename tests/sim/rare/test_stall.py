@@ -9,9 +9,9 @@ from scipy import stats
 
 from scwave.model import Arithmetic, Channel, Schedule, make_design
 from scwave.model.density import residual_error_rate
-from scwave.sim import simulate
+from scwave.sim import floor, simulate
 from scwave.sim.rare import stall
-from scwave.sim.rare.stretch import Subject
+from scwave.sim.rare.stretch import Subject, budget_memory
 from scwave.sim.rare.subset import levels
 from tests.sim.rare.codes import repetition
 
@@ -60,6 +60,23 @@ def test_a_budget_that_runs_out():
     free, counted = (simulate(d, channel, frames=4000, seed=1).points[0] for d in (design, limited))
     assert counted.frame_errors >= max(30, 5 * free.frame_errors) and counted.fer < 0.2
     assert 0.5 < mean(limited, channel, "bursts", 300, 6)[0] / counted.ber < 2
+
+
+def test_a_budget_that_refills_is_simulated_in_short_frames_by_both_methods():
+    design = make_design("erasure", lift=32, length=200, window=5, iterations=8, adaptive=True)
+    paced, channel = design.with_schedule(budget=6, refill=2), Channel("bec", 0.385)
+    assert stall.simulated_length(paced, budget_memory(Subject(paced, 0), channel)) < 80
+    counted = simulate(paced, channel, errors=60, seed=1).points[0]
+    (point,) = floor(paced, channel, effort=0.05).points
+    assert counted.fer < 0.1
+    for estimate in (point.stall_subset, point.stall_spells):
+        assert 0.4 < estimate / counted.ber < 2.5
+
+
+def test_a_budget_that_refills_too_slowly_remembers_the_whole_frame():
+    design = make_design("erasure", lift=32, length=200, window=5, iterations=8, adaptive=True)
+    starved = design.with_schedule(budget=200, refill=0.125)
+    assert budget_memory(Subject(starved, 0), Channel("bec", 0.385)) == 200
 
 
 def test_lone_errors_are_those_of_density_evolution_at_a_large_lift():

@@ -35,3 +35,12 @@ def test_the_strata_add_up_to_the_binomial_tail(heads):
             total += level.probability * (level.results[level.kept :] >= heads).sum() / 1000
         estimates.append(total)
     assert np.mean(estimates) == pytest.approx(stats.binom.sf(heads - 1, COINS, 0.5), 0.35, 0)
+
+
+def test_a_population_that_no_move_can_leave_is_stuck():
+    class Frozen(Heads):
+        def moved(self, noise, share):
+            return np.zeros_like(noise)
+
+    stuck = [level.stuck for level in islice(levels(Frozen(0), 100), 4)]
+    assert stuck == [False, False, True, True]
