@@ -20,6 +20,7 @@ from .parts import (
     bound_if_negligible,
     disagreement,
     less_hopeful,
+    shallow,
     spread_out,
     stall_and_residual,
 )
@@ -40,6 +41,8 @@ STALL_WORK, TRAPPING_WORK = 1.1e12, 1.2e11
 """In `decoding_work`, for a part's first round. Further rounds follow if it is not yet precise."""
 _STALL_ROUNDS, _TRAPPING_ROUNDS = (8, 4, 4, 4), (12, 12, 24)
 """The independent repeats in each round. Stalls get the last two only to converge at all."""
+_STEADY_FRAMES, _STEADY_REPEATS = 400, 4
+"""Of a `SteadyLag`, which takes minutes. With half as many frames a level, it gets stuck too."""
 _STEP_WORK = 5e5
 """What it costs to stop the decoder after a step, to see how much of its budget is spent."""
 _NEGLIGIBLE = 0.03
@@ -269,10 +272,23 @@ class Estimator:
         # It names tasks in the checkpoint, so it must not depend on a machine's last digits.
         enough = float(f"{enough:.0e}")
 
-        def repeats(size: int, numbers: range, share: float) -> list[stall.Repeat]:
+        def repeats(
+            size: int, numbers: range, share: float, steady: bool = False
+        ) -> list[stall.Repeat]:
             call = stall.repeat, self.subject, channel, size, enough
-            calls = {f"{channel!r} stall {size} {enough} {i}": (*call, i) for i in numbers}
+            name, problem = ("steady stall", stall.SteadyLag) if steady else ("stall", stall.Lag)
+            calls = {
+                f"{channel!r} {name} {size} {enough} {i}": (*call, i, problem) for i in numbers
+            }
             return self.tasks.run(f"{channel}: stalls", stall.Repeat, calls, share)
+
+        def divided(found: list[stall.Repeat]) -> tuple[Estimate, Estimate]:
+            stalled, residual = stall_and_residual(found, evolved, trapped)
+            if spells:  # Where a burst takes many bad bits, being stuck is no sign that none occur.
+                low, high = stalled.interval
+                high += float(np.mean([each.unreached for each in found]))
+                stalled = stalled._replace(interval=(low, min(high, 1.0)))
+            return stalled, residual
 
         # Two small runs, which count for nothing else, tell how many levels the work must cover.
         depth = sum(each.levels for each in repeats(5 * KEPT, range(2), 0.05)) / 2
@@ -286,16 +302,15 @@ class Estimator:
         found = list[stall.Repeat]()
         for turn, count in enumerate(_STALL_ROUNDS):
             found += repeats(size, range(len(found), len(found) + count), 0.7)
-            stalled, residual = stall_and_residual(found, evolved, trapped)
-            if spells:  # Where a burst takes many bad bits, being stuck is no sign that none occur.
-                low, high = stalled.interval
-                high += float(np.mean([each.unreached for each in found]))
-                stalled = stalled._replace(interval=(low, min(high, 1.0)))
+            stalled, residual = divided(found)
             quoted = less_hopeful(stalled, spells)
             total = quoted.ber + residual.ber + trapped.ber
             precise = quoted.interval[1] < max(enough, 4 * total)
             if (precise or turn > 0) and bound_if_negligible(quoted, total, enough).converged:
                 break
+        if design.schedule.adaptive and self.effort >= 1 and spells and shallow(stalled, spells):
+            size = KEPT * (int(min(self.effort * _STEADY_FRAMES, fit_in_memory)) // KEPT)
+            stalled = divided(repeats(size, range(_STEADY_REPEATS), 0.7, steady=True))[0]
         return stalled, residual
 
 

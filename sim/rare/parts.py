@@ -81,9 +81,14 @@ def less_hopeful(subset: Estimate | None, spells: Estimate | None) -> Estimate:
     return max(given, key=lambda each: (each.ber, -each.interval[1]), default=Estimate())
 
 
+def shallow(subset: Estimate, spells: Estimate) -> bool:
+    """Whether subset simulation got stuck too soon to say anything of the other estimate."""
+    return not subset.ber and subset.interval[1] > _AGREEMENT * spells.interval[1]
+
+
 def disagreement(subset: Estimate, spells: Estimate) -> list[str]:
     """A note, unless the two estimates of the stalls bear each other out."""
-    if not subset.ber and subset.interval[1] > _AGREEMENT * spells.interval[1]:
+    if shallow(subset, spells):
         bound = f"{subset.interval[1]:.0e}"
         return [f"subset simulation shows only that stalls are below {bound}: raise --effort"]
     named = {"subset simulation": subset, "the count in spells": spells}

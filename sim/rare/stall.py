@@ -8,6 +8,7 @@ little behind leaves more lone bits wrong than density evolution expects, and th
 since they belong to the residual part.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import Channel, Design
+from ...model.decoder import Window
 from ...model.system.jit import inner
 from .stretch import FEW_BITS, FOLLOWED, Floats, Noise, Stretch, Subject, budget_memory, continued
 from .subset import KEPT, Level, levels
@@ -23,6 +25,8 @@ from .subset import KEPT, Level, levels
 _FOLLOWED_FRAMES = 16
 _SPENT_WEIGHT = 0.5
 """Spent iterations count for less than their worth, since the stop rule spends some by chance."""
+_SCORING_ITERATIONS = 4
+"""The most that `SteadyLag` runs in a step. It must lag where the design does, not decode."""
 _COMMON = 0.02
 """Frames with a few wrong bits are the lag's doing if they make up this share of a level."""
 _ERRORS, _FAILS, _WRONG, _ONSET, _LOST = range(5)
@@ -137,10 +141,13 @@ class Lag:
             held[:, 1:] += worth * spent[:, :-1]
         else:
             posteriors, _, held = self.stretch.watch(noise)
-        # The wave catches up after one bad step. It is lost by several in a row.
+        return posteriors, self._worst_run(held)
+
+    def _worst_run(self, held: Floats) -> Floats:
+        """The wave catches up after one bad step. It is lost by several in a row."""
         steps = min(max(self.window // 2, 1), held.shape[1])
         runs = np.lib.stride_tricks.sliding_window_view(2 * held, steps, axis=1)
-        return posteriors, np.round(runs.sum(axis=2).max(axis=1))
+        return np.asarray(np.round(runs.sum(axis=2).max(axis=1)))
 
     def _results(self, noise: Noise, posteriors: NDArray[Any]) -> Floats:
         """A row for each frame, with the columns `_ERRORS` … `_LOST`."""
@@ -209,13 +216,46 @@ class Lag:
         return np.concatenate([[0], np.cumsum(continued(rates, omitted))])
 
 
-def repeat(subject: Subject, channel: Channel, size: int, enough: float, number: int) -> Repeat:
+class SteadyLag(Lag):
+    """A `Lag` whose frames are scored by a fixed window, and only judged by the adaptive one.
+
+    Any change of the noise alters when an adaptive window stops, and so its score, by chance. In
+    rare noise nearly all moves are then refused. A fixed window's score changes smoothly.
+    """
+
+    def __init__(self, subject: Subject, channel: Channel, rng: np.random.Generator) -> None:
+        super().__init__(subject, channel, rng)
+        iterations = min(math.ceil(self.design.worst_iterations), _SCORING_ITERATIONS)
+        fixed = self.stretch.design.with_schedule(adaptive=False, budget=0, iterations=iterations)
+        self._scorer = Window(fixed, None, self.stretch.length)
+
+    def judge(self, noise: Noise, least: float) -> tuple[Floats, Floats]:
+        """See `Problem.judge`."""
+        stretch, scores, results = self.stretch, np.empty(len(noise)), np.zeros((len(noise), 5))
+        for first in range(0, len(noise), stretch.batch):
+            rows = slice(first, first + stretch.batch)
+            llrs = stretch.llrs(noise[rows])
+            scores[rows] = self._worst_run(self._scorer.watch(llrs, stretch.codeword)[1])
+            chosen = np.flatnonzero(scores[rows] >= least)
+            posteriors = stretch.window.advance(llrs[chosen]).posteriors
+            results[rows][chosen] = self._results(noise[rows][chosen], posteriors)
+        return scores, results
+
+
+def repeat(
+    subject: Subject,
+    channel: Channel,
+    size: int,
+    enough: float,
+    number: int,
+    problem: type[Lag] = Lag,
+) -> Repeat:
     """One subset simulation with `size` frames a level.
 
     It ends once rarer noise could add neither `enough` to the bit error rate, nor a fifth of it,
     or once it is stuck.
     """
-    lag = Lag(subject, channel, subject.generator(channel, 1, size, number))
+    lag = problem(subject, channel, subject.generator(channel, 1, size, number))
     k, length = subject.design.k, subject.design.chain.length
     # A lost wave leaves about the channel's own errors, in each stretch of the frame's length.
     worst = min(1.5 * lag.raw_error_rate, 1) * length / lag.stretch.length
