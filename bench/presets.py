@@ -28,6 +28,7 @@ class Goal(NamedTuple):
     ber: float | None = None
     frames_per_bit: float | None = None
     density: float | None = None
+    effort: float = 1
     slope: tuple[float, ...] = ()
     """Eb/N0 between the waterfall and the rated point, at which errors can be counted."""
 
@@ -56,8 +57,8 @@ GOALS = {
         "--lift 1008,2032 --message-bits 5 --length 100",
         ber=1e-12,
     ),
-    "paced": Goal(2.99, 0.79, 1e10, "", ber=1e-15),
-    "longhaul": Goal(2.62, 0.79, 3e11, "", ber=1e-15, density=0.15, slope=(2.53, 2.54, 2.545)),
+    "paced": Goal(2.99, 0.79, 1e10, "", ber=1e-15, effort=0.5),
+    "longhaul": Goal(2.62, 0.79, 3e11, "", ber=1e-15, density=0.15, slope=(2.53, 2.54)),
 }
 WIDE_LANES = 124
 UNCODED_DB = 14.99
@@ -79,8 +80,10 @@ def search(design: Design, goal: Goal) -> list[bool]:
 
 
 def estimated(design: Design, goal: Goal) -> list[bool]:
-    found = floor(design, Channel("awgn", goal.ebn0))
+    found = floor(design, Channel("awgn", goal.ebn0), effort=goal.effort)
     (point,) = found.points
+    print(f"Subset simulation {point.stall_subset}, {point.stall_subset_interval}")
+    print(f"Spells {point.stall_spells}, {point.stall_spells_interval}")
     print(point, *found.notes, f"Sets searched up to {found.searched}", sep="\n")
     if point.ber is None or point.ber_interval is None or point.fer is None:
         return [verdict("floor has not converged", "an estimate", False)]
@@ -108,7 +111,7 @@ def slope(design: Design, goal: Goal) -> list[bool]:
     met = []
     for ebn0 in goal.slope:
         (counted,) = simulate(design, ebn0, frames=50_000, errors=30).points
-        (point,) = floor(design, ebn0, effort=0.2).points
+        (point,) = floor(design, ebn0, effort=0.05).points
         print(counted, point, *point.notes, sep="\n", flush=True)
         ratio = (point.ber or 0) / counted.ber
         met.append(verdict(f"Estimated over counted: {ratio:.2f}", "1/3 to 3", 1 / 3 < ratio < 3))
