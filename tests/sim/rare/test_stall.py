@@ -21,6 +21,14 @@ def mean(design, channel, kind, size=500, repeats=10):
     return np.mean([getattr(each, kind) for each in found], axis=0)
 
 
+def test_a_fixed_windows_score_finds_the_counted_bursts_of_a_paced_one():
+    design, channel = make_design("small", lift=64, length=20, line_rate=0.5), Channel("awgn", 2.1)
+    (counted,) = simulate(design, channel, frames=40_000, errors=60, workers=1).points
+    subject = Subject(design, 0)
+    found = [stall.repeat(subject, channel, 200, 1e-20, i, stall.SteadyLag) for i in range(6)]
+    assert 0.5 < np.mean([each.bursts.ber for each in found]) / counted.ber < 2
+
+
 def test_a_burst_that_has_a_chance_of_1e_15():
     """The offset silences every check, so the wrong bits are a binomial number."""
     design = replace(
