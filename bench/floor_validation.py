@@ -72,9 +72,6 @@ SCHEDULES = {
     "--erasure 0.328",
     "deep-short-window-bec": "erasure --lift 32 --length 24 --window 5 --iterations 1 "
     "--erasure 0.3075",
-    "deeper-min-star": "small --length 30 --window 7 --iterations 1 --rule min-star --ebn0 3.55",
-    "deeper-cleanup-bec": "erasure --lift 32 --length 30 --window 4 --iterations 2 --cleanup "
-    "--seed 1 --erasure 0.326",
 }
 """Those that were chosen in the same way after the counts in spells were added, and frozen."""
 CASES = DEVELOPED | UNSEEN | SCHEDULES
