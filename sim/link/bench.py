@@ -10,6 +10,7 @@ from cocotb.triggers import Timer
 
 from ...gen.link_testbench import link_streams
 from ...gen.link_vectors import LinkVector
+from ...hw.link.buffer import RESERVE
 from ...hw.link.line import Line
 from ...hw.link.microcode import microcode_for
 from ...hw.link.registers import Control
@@ -158,7 +159,9 @@ class LinkBench(StreamBench[LinkScenario, LinkScoreboard]):
     async def _overrun(self, scenario: LinkScenario) -> None:
         (filler, following), sink = scenario.received, self._sinks["receiver"]
         expected = self._board.main.expected = [(), (following,)]
-        sink.pause, patience = True, 2 * self._pace(scenario).step + TICK_CYCLES // 5
+        # A core that is not yet full may take nothing for as long as it pushes a frame out.
+        steps = self._line.program.slots + 2
+        sink.pause, patience = True, steps * self._pace(scenario).step + TICK_CYCLES // 5
         await self.dut.clk.rising_edge
         for place, word in itertools.cycle(enumerate(filler.inputs)):
             last = place == len(filler.inputs) - 1
@@ -175,7 +178,7 @@ class LinkBench(StreamBench[LinkScenario, LinkScoreboard]):
             for beat in (0, ones, 0):
                 await self._offer(beat, False)
             await self._offer(0, True)
-        if len(expected) == 2 and place > self._line.depth:
+        if len(expected) == 2 and place > self._line.depth and not self.design.line_rate:
             await self._pour([following], self._line.rate, after_overrun=True)
         else:  # Earlier frames are still in the buffer, and no rate is promised.
             await pass_cycles(1)
@@ -196,7 +199,8 @@ class LinkBench(StreamBench[LinkScenario, LinkScoreboard]):
         beats = sum(len(frame.inputs) for frame in scenario.received)
         flushes = len(scenario.received) + 2
         if scenario.overrun:
-            beats, flushes = beats + 2 * self._line.depth, flushes + 4
+            buffered = self._line.buffer_llrs // link.beat + RESERVE
+            beats, flushes = beats + 2 * buffered, flushes + 4
         steps = beats * length / link.line_beats + flushes * slots
         receiving = max(steps * step, beats * link.beat / (scenario.rate or math.inf))
         plan = self._microcode

@@ -117,7 +117,7 @@ def test_the_scaling_law_continues_a_straight_line():
 
 @pytest.mark.parametrize("part", ["stall", "trapping"])
 def test_a_part_that_rests_on_one_repeat_gives_no_number(part, monkeypatch):
-    def one_stall(subject, channel, size, enough, number):
+    def one_stall(subject, channel, size, enough, number, problem):
         return stall.Repeat(*[stall.Rates(0, 0)] * 2, stall.Rates(0.01 * (number == 3), 0), 0, 5)
 
     def one_trap(subject, channel, sets, mix, frames, turn, number):
