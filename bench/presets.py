@@ -58,7 +58,7 @@ GOALS = {
         ber=1e-12,
     ),
     "paced": Goal(2.99, 0.79, 1e10, "", ber=1e-15, effort=0.5),
-    "longhaul": Goal(2.62, 0.79, 3e11, "", ber=1e-15, density=0.15, slope=(2.53, 2.54)),
+    "longhaul": Goal(2.62, 0.79, 3e11, "", ber=1e-15, density=0.15, slope=(2.53,)),
 }
 WIDE_LANES = 124
 UNCODED_DB = 14.99
